@@ -4,7 +4,6 @@ import dataclasses
 import io
 import json
 import zipfile
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +14,12 @@ from vrbci.decoders.base import Linear
 from vrbci.decoders.features import BandPowers, Feature
 from vrbci.decoders.furia import FuriaFeatures
 from vrbci.decoders.fuzzy import FuzzyRules
-from vrbci.decoders.methods import METHODS
 from vrbci.decoders.model import Model
-from vrbci.decoders.riemann import Tangent
+from vrbci.decoders.p300 import P300, Pearson
+from vrbci.decoders.readable import BandPowerRules, Furia, FuriaRules, MuLevels
+from vrbci.decoders.riemann import CSP, Riemann, Tangent
+from vrbci.decoders.ssvep import Ssvep
+from vrbci.decoders.switch import Switch, SwitchRiemann
 from vrbci.decoders.trials import Recipe, Trials
 from vrbci.errors import UserError, first_line
 from vrbci.formats.text import check_file
@@ -26,12 +28,31 @@ from vrbci.paths import replacing
 
 FORMAT = 1
 
-
-@cache
-def _types() -> dict[str, Any]:
-    """The only things that a file can ask for. Their names and fields are part of the format."""
-    parts = [Model, Recipe, Trials, Montage, Feature, Linear, Tangent, FuzzyRules, FuriaFeatures, BandPowers]
-    return {kind.__name__: kind for kind in [*parts, *(method.load() for method in METHODS.values())]}
+# The only types that a file can ask for. The keys are part of the format, so a class can be renamed and they cannot.
+STORED_TYPES: dict[str, Any] = {
+    "Model": Model,
+    "Recipe": Recipe,
+    "Trials": Trials,
+    "Montage": Montage,
+    "Feature": Feature,
+    "Linear": Linear,
+    "Tangent": Tangent,
+    "FuzzyRules": FuzzyRules,
+    "FuriaFeatures": FuriaFeatures,
+    "BandPowers": BandPowers,
+    "Furia": Furia,
+    "FuriaRules": FuriaRules,
+    "BandPowerRules": BandPowerRules,
+    "MuLevels": MuLevels,
+    "CSP": CSP,
+    "Riemann": Riemann,
+    "Switch": Switch,
+    "SwitchRiemann": SwitchRiemann,
+    "P300": P300,
+    "Pearson": Pearson,
+    "Ssvep": Ssvep,
+}
+_STORED_NAMES = {kind: name for name, kind in STORED_TYPES.items()}
 
 
 def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
@@ -43,10 +64,13 @@ def _packed(value: Any, arrays: list[np.ndarray]) -> Any:
         return {"tuple": items} if isinstance(value, tuple) else items
     if isinstance(value, dict):
         return {"dict": {key: _packed(item, arrays) for key, item in value.items()}}
-    if type(value).__name__ not in _types():
+    if type(value) not in _STORED_NAMES:
         return value.item() if isinstance(value, np.generic) else value
     names = [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else list(vars(value))
-    return {"type": type(value).__name__, "fields": {name: _packed(getattr(value, name), arrays) for name in names}}
+    return {
+        "type": _STORED_NAMES[type(value)],
+        "fields": {name: _packed(getattr(value, name), arrays) for name in names},
+    }
 
 
 def _unpacked(value: Any, archive: zipfile.ZipFile) -> Any:
@@ -61,8 +85,8 @@ def _unpacked(value: Any, archive: zipfile.ZipFile) -> Any:
     fields = {key: _unpacked(item, archive) for key, item in value["dict" if "dict" in value else "fields"].items()}
     if "dict" in value:
         return fields
-    if dataclasses.is_dataclass(kind := _types()[value["type"]]):
-        return _types()[value["type"]](**fields)
+    if dataclasses.is_dataclass(kind := STORED_TYPES[value["type"]]):
+        return STORED_TYPES[value["type"]](**fields)
     estimator = kind(**{name: item for name, item in fields.items() if not name.endswith("_")})
     vars(estimator).update({name: item for name, item in fields.items() if name.endswith("_") and name[0] != "_"})
     return estimator
