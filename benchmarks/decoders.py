@@ -9,15 +9,15 @@ from pyriemann.spatialfilters import Xdawn
 from scipy import stats
 
 from benchmarks.common import SCRATCH, Figure, data, in_a_process, ratio, side_by_side
-from vrbci.acquisition.simulator import Setup, Simulator
-from vrbci.decoders import sensors
-from vrbci.decoders.methods import METHODS
-from vrbci.decoders.permutation import PermutationTest
-from vrbci.decoders.tap import Tap
-from vrbci.decoders.training import Dataset
-from vrbci.decoders.trials import Recipe
+from vrbci.decoders.buffer import Tap
+from vrbci.decoders.interpretable.permutation import PermutationTest
+from vrbci.decoders.p300 import sensors
+from vrbci.decoders.registry import METHODS
+from vrbci.decoders.training.fitting import Dataset
+from vrbci.decoders.training.trials import Recipe
 from vrbci.formats.recording import read_recording
 from vrbci.head.caps import CAPS
+from vrbci.simulation.simulator import Setup, Simulator
 
 
 def _permutations():

@@ -6,15 +6,15 @@ import numpy as np
 
 from benchmarks.common import Figure, ratio, side_by_side
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.simulator import Simulator
+from vrbci.engine.engine import Engine
 from vrbci.engine.launch import Plan, launch
-from vrbci.engine.loop import Engine
 from vrbci.head.grid import load_grid
 from vrbci.lab.lab import Lab
 from vrbci.lab.lesson import load_lesson
-from vrbci.paradigms.scene import load_scene, scene_files
-from vrbci.render import gl
-from vrbci.render.display import Display
+from vrbci.paradigms.scene_file import load_scene, scene_files
+from vrbci.render.core import gl
+from vrbci.render.core.display import Display
+from vrbci.simulation.simulator import Simulator
 
 SIZE = (1280, 720)
 
@@ -43,7 +43,7 @@ def bare_markers():
 def frame_of(view, engine, stereo=None, before=lambda: None):
     from vispy import gloo
 
-    from vrbci.render.show import Show
+    from vrbci.render.core.loop import Show
 
     show = Show(view, engine, Display(fast=True, stereo=stereo))
 
@@ -58,8 +58,8 @@ def frame_of(view, engine, stereo=None, before=lambda: None):
 
 
 def _head(markers):
-    from vrbci.render.brain_view import BrainView
-    from vrbci.render.lab.lab_view import LabView
+    from vrbci.render.views.brain import BrainView
+    from vrbci.render.views.lab.view import LabView
 
     with Engine(Feed(Simulator("64"), fast=True)) as engine:
         engine.run_for(5)
@@ -77,7 +77,7 @@ def _head(markers):
 
 
 def _worlds(markers):
-    from vrbci.render.worlds.views import view_for
+    from vrbci.render.scenes.registry import view_for
 
     for name in scene_files():
         with launch(Plan(load_scene(name)), Feed(Simulator(), fast=True)) as session:

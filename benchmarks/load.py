@@ -9,12 +9,12 @@ import numpy as np
 from benchmarks.common import SCRATCH, Figure, ratio
 from tests.helpers import process, result
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.simulator import Simulator
 from vrbci.engine.launch import Plan, launch
 from vrbci.formats.recording import read_recording
-from vrbci.paradigms.scene import load_scene
-from vrbci.render import gl
-from vrbci.render.display import Display
+from vrbci.paradigms.scene_file import load_scene
+from vrbci.render.core import gl
+from vrbci.render.core.display import Display
+from vrbci.simulation.simulator import Simulator
 
 
 def _frames(scene):
@@ -22,8 +22,8 @@ def _frames(scene):
     gl.offscreen_canvas().set_current()
     from vispy import gloo
 
-    from vrbci.render.show import Show
-    from vrbci.render.worlds.views import view_for
+    from vrbci.render.core.loop import Show
+    from vrbci.render.scenes.registry import view_for
 
     with launch(Plan(scene), Feed(Simulator())) as session:
         show = Show(view_for(session), session, Display())

@@ -4,8 +4,8 @@ import mne
 
 from benchmarks.common import ratio, side_by_side
 from tests.peers import mne_inverse, mne_sphere_forward
-from vrbci.acquisition.simulator import Simulator
 from vrbci.head.inverse import Inverse
+from vrbci.simulation.simulator import Simulator
 
 
 def measure():

@@ -4,9 +4,9 @@ import psutil
 
 from benchmarks.common import SCRATCH, Figure, in_a_process, ratio, side_by_side
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.simulator import Simulator
 from vrbci.engine.launch import Plan, launch
-from vrbci.paradigms.scene import load_scene
+from vrbci.paradigms.scene_file import load_scene
+from vrbci.simulation.simulator import Simulator
 
 
 def _two_hours():

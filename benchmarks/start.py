@@ -23,7 +23,7 @@ from vrbci import cli
 from vrbci.ui import application
 run = application.run
 def watched(*arguments):
-    from vrbci.render.show import Show
+    from vrbci.render.core.loop import Show
     Show.swapped = lambda show: {ready} and os._exit(0)
     run(*arguments)
 application.run = watched

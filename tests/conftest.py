@@ -26,7 +26,7 @@ def no_stray_threads():
 
 @pytest.fixture(scope="session")
 def gl():
-    from vrbci.render.gl import offscreen_canvas
+    from vrbci.render.core.gl import offscreen_canvas
 
     return offscreen_canvas()
 

@@ -3,8 +3,8 @@
 import mne
 import numpy as np
 
-from vrbci.head import spheres
 from vrbci.head.grid import load_grid
+from vrbci.head.models import spheres
 
 
 def mne_sphere_forward(montage, rate=256):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tests.helpers import save_fif
-from vrbci.acquisition.participant import Generator
-from vrbci.acquisition.simulator import Simulator, scalp_patterns
+from vrbci.simulation.participant import Generator
+from vrbci.simulation.simulator import Simulator, scalp_patterns
 
 SOURCES = {
     "a": Generator((-45, -18, 50), (-0.6, 0.2, 0.7), 22, 17.0),

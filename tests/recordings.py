@@ -4,10 +4,10 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from tests.helpers import result
-from vrbci.decoders.ssvep import Ssvep, frequency_of
-from vrbci.decoders.tap import Tap
-from vrbci.decoders.training import Dataset
-from vrbci.decoders.trials import Recipe
+from vrbci.decoders.buffer import Tap
+from vrbci.decoders.ssvep.estimator import Ssvep, frequency_of
+from vrbci.decoders.training.fitting import Dataset
+from vrbci.decoders.training.trials import Recipe
 from vrbci.formats.recording import read_recording
 
 PEOPLE = (1, 2, 4, 7, 8, 12)

@@ -9,7 +9,7 @@ import pytest
 
 from tests.helpers import ROOT
 from vrbci.lab.lesson import lesson_files
-from vrbci.paradigms.scene import scene_files
+from vrbci.paradigms.scene_file import scene_files
 
 _RUN = """
 import sys, vrbci

@@ -7,11 +7,11 @@ from pathlib import Path
 from PIL import Image
 
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.simulator import Simulator
 from vrbci.cli import invoke
 from vrbci.engine.launch import Plan, launch
-from vrbci.paradigms.scene import load_scene
-from vrbci.render import gl
+from vrbci.paradigms.scene_file import load_scene
+from vrbci.render.core import gl
+from vrbci.simulation.simulator import Simulator
 
 FOLDER = Path(__file__).parents[1] / "assets" / "pictures"
 SECONDS_INTO_PLAY = {
@@ -27,8 +27,8 @@ def save(picture, name, width):
 
 
 def draw_scene(name, seconds):
-    from vrbci.render.compositor import Compositor
-    from vrbci.render.worlds.views import view_for
+    from vrbci.render.core.compositor import Compositor
+    from vrbci.render.scenes.registry import view_for
 
     with launch(Plan(load_scene(name)), Feed(Simulator(), fast=True)) as session:
         while session.paradigm.state.phase != "play":

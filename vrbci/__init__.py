@@ -3,7 +3,11 @@
 from importlib import import_module
 from typing import Any
 
+from vrbci import moved
+
 __version__ = "0.1.0"
+
+moved.install()
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {
@@ -12,14 +16,14 @@ _HOMES = {
     "head.grid": "load_grid",
     "head.montage": "Montage",
     "head.inverse": "Inverse",
-    "acquisition.simulator": "Simulator",
-    "decoders.furia": "FuriaFeatures",
-    "decoders.fuzzy": "FuzzyRules",
-    "decoders.readable": "Furia FuriaRules BandPowerRules",
-    "decoders.riemann": "CSP Riemann",
-    "decoders.switch": "Switch SwitchRiemann",
-    "decoders.p300": "P300 Pearson",
-    "decoders.ssvep": "Ssvep",
+    "simulation.simulator": "Simulator",
+    "decoders.interpretable.furia": "FuriaFeatures",
+    "decoders.interpretable.fuzzy": "FuzzyRules",
+    "decoders.interpretable.estimators": "Furia FuriaRules BandPowerRules",
+    "decoders.imagery.riemann": "CSP Riemann",
+    "decoders.imagery.switch": "Switch SwitchRiemann",
+    "decoders.p300.estimators": "P300 Pearson",
+    "decoders.ssvep.estimator": "Ssvep",
 }
 _MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = list(_MODULE_OF)

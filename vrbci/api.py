@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from vrbci.engine import offline
-from vrbci.engine.mapper import MapSettings
+from vrbci.analysis import localize as offline
 from vrbci.engine.snapshot import BrainMap
+from vrbci.engine.stages.source_map import MapSettings
 from vrbci.errors import UserError
 from vrbci.formats import recording
 from vrbci.formats.channels import ReadOptions
-from vrbci.head import spheres
 from vrbci.head.grid import load_grid
+from vrbci.head.models import spheres
 from vrbci.head.montage import Montage
 
 
@@ -56,11 +56,11 @@ def picture(values: Any, title: str = "Source map", unit: str = "", size: tuple[
     """A value for each voxel, in the 3D head, as a Pillow image. A notebook shows it; `.save` writes it."""
     from PIL import Image
 
-    from vrbci.render import gl
+    from vrbci.render.core import gl
 
     gl.offscreen_canvas()
-    from vrbci.render.show import still
-    from vrbci.render.still_view import StillView
+    from vrbci.render.core.loop import still
+    from vrbci.render.views.still import StillView
 
     values = _voxelwise(np.squeeze(values))
     scale, focus = max(float(np.abs(values).max()), 1e-30), int(np.abs(values).argmax())

@@ -9,13 +9,13 @@ from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from tests.planted import SOURCES, planted_trials
-from vrbci.decoders.furia import FuriaFeatures
-from vrbci.decoders.fuzzy import WORD_CURVES, FuzzyRules, word_for
-from vrbci.decoders.permutation import PermutationTest
-from vrbci.decoders.readable import BandPowerRules, Furia, FuriaRules
-from vrbci.decoders.regions import Region, merge
-from vrbci.decoders.riemann import CSP, Riemann
-from vrbci.decoders.switch import Switch, SwitchRiemann, Trigger
+from vrbci.decoders.imagery.riemann import CSP, Riemann
+from vrbci.decoders.imagery.switch import Switch, SwitchRiemann, Trigger
+from vrbci.decoders.interpretable.estimators import BandPowerRules, Furia, FuriaRules
+from vrbci.decoders.interpretable.furia import FuriaFeatures
+from vrbci.decoders.interpretable.fuzzy import WORD_CURVES, FuzzyRules, word_for
+from vrbci.decoders.interpretable.permutation import PermutationTest
+from vrbci.decoders.interpretable.regions import Region, merge
 from vrbci.dsp.spectra import spectra_for
 
 TRIALS, LABELS, CHANNELS = planted_trials("ab", each=15)

@@ -3,12 +3,12 @@ import pytest
 
 from tests.helpers import save_fif, wait_for
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.replay import FileSource
-from vrbci.acquisition.simulator import Simulator
+from vrbci.acquisition.file import FileSource
 from vrbci.acquisition.source import Marker
-from vrbci.engine.loop import Engine
+from vrbci.engine.engine import Engine
 from vrbci.errors import UserError
 from vrbci.head.grid import load_grid
+from vrbci.simulation.simulator import Simulator
 
 
 def play(engine, seconds, step=0.1):

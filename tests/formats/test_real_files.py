@@ -8,8 +8,8 @@ from tests import sandbox
 from tests.helpers import refusal, result
 from vrbci.formats.electrodes import load_montage
 from vrbci.formats.recording import read_recording
+from vrbci.head.models.spheres import to_sphere
 from vrbci.head.montage import Montage, template_positions
-from vrbci.head.spheres import to_sphere
 
 TABLE = sandbox.DATA / "formats/expected.csv"
 EXPECTED = {row["file"]: row for row in csv.DictReader(TABLE.read_text("utf-8").splitlines())} if TABLE.exists() else {}

@@ -12,10 +12,10 @@ from vrbci.formats import text
 from vrbci.formats.channels import Channel
 from vrbci.formats.electrodes import load_montage
 from vrbci.formats.recording import read_recording
-from vrbci.formats.xdf_write import XdfWriter
+from vrbci.formats.xdf.write import XdfWriter
 from vrbci.head.caps import CAPS
 from vrbci.head.montage import Montage
-from vrbci.paradigms.scene import load_scene, scene_files, table_of
+from vrbci.paradigms.scene_file import load_scene, scene_files, table_of
 
 VALUES = np.random.default_rng(0).normal(0, 20, (300, 3)).round(3)
 ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.peers import mne_inverse, mne_sphere_forward
-from vrbci.head import spheres
 from vrbci.head.caps import CAP_OF_SIZE
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse, repair_matrix
+from vrbci.head.models import spheres
 from vrbci.head.montage import Montage
 from vrbci.head.resolution import resolution_map
 

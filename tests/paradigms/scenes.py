@@ -1,9 +1,9 @@
 """Playing scenes with no view."""
 
-from vrbci.acquisition.choose import make_source
 from vrbci.acquisition.feed import Feed
+from vrbci.acquisition.registry import make_source
 from vrbci.engine.launch import Plan, launch
-from vrbci.paradigms.scene import load_scene, scene_from, table_of
+from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
 
 
 def changed(name, **tables):

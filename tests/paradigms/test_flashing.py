@@ -3,15 +3,15 @@ import pytest
 
 from tests.helpers import refusal, result, save_fif
 from tests.paradigms.scenes import changed, played, session_of, until
-from vrbci.decoders import sensors
-from vrbci.decoders.flashes import bits_per_choice
-from vrbci.decoders.tap import Tap
-from vrbci.decoders.training import Dataset
-from vrbci.decoders.trials import Recipe
+from vrbci.decoders.buffer import Tap
+from vrbci.decoders.p300 import sensors
+from vrbci.decoders.p300.flashes import bits_per_choice
+from vrbci.decoders.training.fitting import Dataset
+from vrbci.decoders.training.trials import Recipe
 from vrbci.errors import UserError
 from vrbci.formats.recording import read_recording
 from vrbci.paradigms.flashing import CONSENT, ScreenClock
-from vrbci.paradigms.scene import load_scene
+from vrbci.paradigms.scene_file import load_scene
 
 
 @pytest.fixture(scope="module")

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from tests.helpers import result
-from vrbci.decoders.model_file import load_model
+from vrbci.decoders.storage.model_file import load_model
 from vrbci.formats.cap_memory import recall_cap
 from vrbci.formats.recording import read_recording
-from vrbci.formats.session import read_stored
+from vrbci.formats.xdf.stored import read_stored
 from vrbci.lab.lesson import load_lesson
-from vrbci.paradigms.scene import load_scene
+from vrbci.paradigms.scene_file import load_scene
 
 FIRST = Path(__file__).parent / "format-1"
 SCORES = json.loads((FIRST / "scores.json").read_text())

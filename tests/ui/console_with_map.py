@@ -44,7 +44,7 @@ def write_map():
 
 if __name__ == "__main__":
     application()
-    from vrbci.ui.console import run_console
+    from vrbci.ui.console.window import run_console
 
     browser, timer = Browser(), QtCore.QTimer()
     QtGui.QDesktopServices.setUrlHandler("file", browser, "visit")

@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from vrbci.acquisition.lsl_source import check_waiting
+from vrbci.acquisition.lsl.source import check_waiting
 from vrbci.acquisition.source import Chunk, Marker, Source, SourceInfo, now
 from vrbci.dsp.ring import Ring
 

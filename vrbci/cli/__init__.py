@@ -38,7 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f"vrbci.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"vrbci.cli.commands.{_name}"), _name))
 
 
 @app.callback(invoke_without_command=True)
@@ -51,7 +51,7 @@ def _start(
         print(f"vrbci {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        import_module("vrbci.cli.console").console()
+        import_module("vrbci.cli.commands.console").console()
 
 
 def _refuse(message: str, status: int) -> int:

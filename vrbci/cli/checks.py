@@ -7,7 +7,7 @@ import uuid
 
 from vrbci.errors import UserError, first_line
 from vrbci.paths import cannot_write, data_folder, make_folder
-from vrbci.render import gl
+from vrbci.render.core import gl
 
 
 def _gl() -> str:
@@ -38,8 +38,8 @@ def _window() -> str:
 
 
 def _lsl() -> str:
-    from vrbci.acquisition.inlets import Inlet, find_streams, lsl
-    from vrbci.acquisition.lsl_source import OWN_SOURCE_ID
+    from vrbci.acquisition.lsl.inlets import Inlet, find_streams, lsl
+    from vrbci.acquisition.lsl.source import OWN_SOURCE_ID
 
     ours = f"{OWN_SOURCE_ID}-doctor-{uuid.uuid4().hex}"
     outlet = lsl().StreamOutlet(lsl().StreamInfo("vrbci-doctor", "Test", 1, 0, "float32", ours))
@@ -58,7 +58,7 @@ def _lsl() -> str:
 
 
 def _audio() -> str:
-    from vrbci.render.sound import Chord
+    from vrbci.render.media.sound import Chord
 
     (chord := Chord()).start()
     chord.close()
@@ -70,7 +70,7 @@ def _audio() -> str:
 
 
 def _xr() -> str:
-    from vrbci.render.xr import find_runtime
+    from vrbci.render.xr.headset import find_runtime
 
     if "XR_KHR_opengl_enable" not in find_runtime()[1]:
         raise UserError("The active OpenXR runtime has no OpenGL. Make SteamVR, Meta Link or Monado the runtime.")

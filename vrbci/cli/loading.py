@@ -9,7 +9,7 @@ from vrbci.errors import UserError
 
 
 def load_taps(files: Sequence[Path], reading: Any, notes: list[str]) -> list[Any]:
-    from vrbci.decoders.tap import Tap
+    from vrbci.decoders.buffer import Tap
     from vrbci.formats.recording import read_recording
 
     if len({file.resolve() for file in files}) < len(files):

@@ -13,7 +13,7 @@ import typer
 from vrbci import limits
 from vrbci.errors import UserError
 from vrbci.paths import check_output
-from vrbci.render.display import Display
+from vrbci.render.core.display import Display
 
 if TYPE_CHECKING:
     from vrbci.formats.channels import ReadOptions

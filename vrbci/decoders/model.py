@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from vrbci.decoders.trials import Recipe, Trials
+from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.head.montage import Montage
 
 

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.replay import FileSource
-from vrbci.decoders.tap import Tap
+from vrbci.acquisition.file import FileSource
+from vrbci.decoders.buffer import Tap
 from vrbci.dsp.filters import MAINS
-from vrbci.engine.outputs import LslOutput, OscOutput
-from vrbci.engine.recorder import Recorder, dated_path
-from vrbci.engine.session import Session
+from vrbci.engine.outputs.network import LslOutput, OscOutput
+from vrbci.engine.outputs.recorder import Recorder, dated_path
+from vrbci.engine.stages.scene_runner import Session
 from vrbci.engine.worker import Worker
 from vrbci.errors import UserError
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.recording import read_recording
-from vrbci.formats.session import Stored, read_stored
+from vrbci.formats.xdf.stored import Stored, read_stored
 from vrbci.paradigms.base import Setting
-from vrbci.paradigms.catalogue import make_paradigm
-from vrbci.paradigms.scene import Scene, table_of
+from vrbci.paradigms.registry import make_paradigm
+from vrbci.paradigms.scene_file import Scene, table_of
 
 _SHAM_OFFSET_TICKS = 1000
 
@@ -48,7 +48,7 @@ class Plan:
 def _load(path: Path | None) -> Any:
     if path is None:
         return None
-    from vrbci.decoders.model_file import load_model
+    from vrbci.decoders.storage.model_file import load_model
 
     return load_model(path)
 

@@ -10,8 +10,8 @@ from vrbci import limits
 from vrbci.errors import UserError, first_line, listing
 from vrbci.formats import text
 from vrbci.head.caps import CAPS
+from vrbci.head.models.spheres import from_sphere, to_sphere
 from vrbci.head.montage import Montage, standard_labels, template_positions
-from vrbci.head.spheres import from_sphere, to_sphere
 
 Points = tuple[list[str], np.ndarray]
 

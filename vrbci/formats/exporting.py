@@ -9,8 +9,8 @@ import mne
 import numpy as np
 
 from vrbci.errors import UserError, first_line
+from vrbci.formats.readers.through_mne import SIMULATED_MARKER
 from vrbci.formats.recording import Recording
-from vrbci.formats.through_mne import SIMULATED_MARKER
 from vrbci.paths import cannot_write, make_folder, replacing
 
 

@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from vrbci import limits
-from vrbci.dsp.conditioner import Block, Conditioner
 from vrbci.dsp.filters import MAINS
+from vrbci.dsp.preprocessor import Block, Conditioner
 from vrbci.errors import UserError, first_line
-from vrbci.formats import bci2000, delimited, text, through_mne, xdf_read
+from vrbci.formats import text
 from vrbci.formats.channels import ReadOptions, check_size, plan_channels
+from vrbci.formats.readers import bci2000, delimited, through_mne
 from vrbci.formats.table import Event, Table, TriggerDecoder
 from vrbci.formats.units import choose_scale
+from vrbci.formats.xdf import read as xdf_read
 
 _VALUES_A_PIECE = 500_000
 

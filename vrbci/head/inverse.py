@@ -8,8 +8,8 @@ import numpy as np
 
 from vrbci.errors import UserError
 from vrbci.head.grid import SPACING_MM, load_grid
+from vrbci.head.models.spheres import lead_field
 from vrbci.head.montage import Montage
-from vrbci.head.spheres import lead_field
 
 METHODS = {"mne": "Minimum norm", "loreta": "LORETA", "sloreta": "sLORETA", "eloreta": "eLORETA"}
 REGULARIZATION = 0.01

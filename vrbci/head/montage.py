@@ -11,7 +11,7 @@ import numpy as np
 
 from vrbci.errors import UserError, listing
 from vrbci.head.caps import CAPS
-from vrbci.head.spheres import to_sphere
+from vrbci.head.models.spheres import to_sphere
 from vrbci.paths import bundled
 
 FEWEST_FOR_INVERSE = 8

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
-from vrbci.head.spheres import lead_field
+from vrbci.head.models.spheres import lead_field
 
 NOISE = 0.1  # sensor noise against a typical voxel's scalp signal; its square is the default λ
 _SMOOTHING_MM = 9.0

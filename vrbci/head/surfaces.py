@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from vrbci.head.spheres import CENTRE
+from vrbci.head.models.spheres import CENTRE
 from vrbci.paths import bundled
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from vrbci.head.caps import CAP_OF_SIZE
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import METHODS
-from vrbci.head.spheres import CENTRE
+from vrbci.head.models.spheres import CENTRE
 from vrbci.lab.bench import PEAK, Bench, Dipole, Estimate, estimate, inverse_for, survey
 from vrbci.lab.furia_steps import furia_steps
 

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from vrbci.acquisition.simulator import blink_pattern
 from vrbci.formats.toml_text import AnyCase, Section
 from vrbci.head.caps import CAP_OF_SIZE
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.spheres import CONDUCTIVITIES, dipole_gains, lead_field
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.head.resolution import spread
-from vrbci.head.spheres import CONDUCTIVITIES, dipole_gains, lead_field
+from vrbci.simulation.simulator import blink_pattern
 
 MOST_DIPOLES = 3
 MOMENT = 60.0  # nA·m

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from vrbci.acquisition.simulator import Setup, Simulator
 from vrbci.head.grid import load_grid
+from vrbci.simulation.simulator import Setup, Simulator
 
 _TRIALS, _MOST_REGIONS = 24, 8
 Shown = tuple[np.ndarray, tuple[float, float]]  # memberships, and a band
@@ -25,8 +25,8 @@ class FuriaSteps:
 
 @cache
 def furia_steps() -> FuriaSteps:
-    from vrbci.decoders.furia import FuriaFeatures
-    from vrbci.decoders.fuzzy import FuzzyRules
+    from vrbci.decoders.interpretable.furia import FuriaFeatures
+    from vrbci.decoders.interpretable.fuzzy import FuzzyRules
 
     simulator, labels, trials = Simulator(Setup(skill=0.7), seed=2), np.tile(["left", "right"], _TRIALS), []
     for name in labels:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from vrbci.dsp.quality import is_bad
-from vrbci.engine.loop import Engine
+from vrbci.engine.engine import Engine
 from vrbci.engine.snapshot import Snapshot
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.spheres import CENTRE
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.head.resolution import resolution_map
-from vrbci.head.spheres import CENTRE
 from vrbci.lab.answers import ANSWERS
 from vrbci.lab.bench import MOST_DIPOLES, PEAK, Dipole, Estimate, estimate, inverse_for
 from vrbci.lab.furia_steps import FuriaSteps, furia_steps

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
-from vrbci.decoders.tap import Tap
+from vrbci.decoders.buffer import Tap
 from vrbci.formats.table import Event
-from vrbci.paradigms.places import Place, place_of
-from vrbci.paradigms.scene import Scene
+from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import SceneState
+from vrbci.worlds.places import Place, place_of
 
 Script = Generator[None, None, Any]
 PAUSE, RESUME, THRESHOLD = "vrbci/pause", "vrbci/resume", "vrbci/threshold/"

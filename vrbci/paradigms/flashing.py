@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from vrbci.errors import UserError
-from vrbci.formats.session import DROPPED
 from vrbci.formats.table import Event
+from vrbci.formats.xdf.stored import DROPPED
 from vrbci.paradigms.base import Paradigm, Script
-from vrbci.paradigms.scene import EPILEPSY_WARNING
+from vrbci.paradigms.scene_file import EPILEPSY_WARNING
 from vrbci.paradigms.state import Stimulus
 
 VIRTUAL_REFRESH = 60.0

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from vrbci.errors import UserError
-from vrbci.render import gl
+from vrbci.render.core import gl
 
 _failures: list[BaseException] = []
 

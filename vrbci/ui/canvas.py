@@ -10,9 +10,9 @@ from vispy import app
 from vrbci.acquisition.source import now
 from vrbci.errors import UserError
 from vrbci.paths import unused
-from vrbci.render import gl
-from vrbci.render.saving import save_picture
-from vrbci.render.show import Show
+from vrbci.render.core import gl
+from vrbci.render.core.loop import Show
+from vrbci.render.media.saving import save_picture
 from vrbci.ui.application import fail
 
 _CLICK_UNITS = 4

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from vrbci.engine.loop import Engine
-from vrbci.render.display import Display
-from vrbci.render.show import Show
-from vrbci.render.view import View
+from vrbci.engine.engine import Engine
+from vrbci.render.core.display import Display
+from vrbci.render.core.loop import Show
+from vrbci.render.core.view import View
 from vrbci.ui import application
 from vrbci.ui.canvas import ViewCanvas
 

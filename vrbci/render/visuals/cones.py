@@ -3,8 +3,8 @@
 import numpy as np
 from vispy import gloo
 
-from vrbci.render import gl
-from vrbci.render.camera import Eye
+from vrbci.render.core import gl
+from vrbci.render.core.camera import Eye
 
 _VERTEX = np.dtype([("a_position", "f4", 3), ("a_normal", "f4", 3), ("a_color", "f4", 4)])
 _SIDES = 8

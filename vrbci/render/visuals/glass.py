@@ -6,11 +6,11 @@ import numpy as np
 from vispy import gloo
 from vispy.geometry import create_sphere
 
-from vrbci.head.spheres import CENTRE, RADII, SEMI_AXES, SHRINK, from_sphere
+from vrbci.head.models.spheres import CENTRE, RADII, SEMI_AXES, SHRINK, from_sphere
 from vrbci.head.surfaces import Surface, load_surface
-from vrbci.render import gl
-from vrbci.render.camera import Eye
-from vrbci.render.screen import Picture, Target
+from vrbci.render.core import gl
+from vrbci.render.core.camera import Eye
+from vrbci.render.core.screen import Picture, Target
 
 NO_CUT: tuple[float, ...] = (0.0, 0.0, 0.0, -1.0)
 Look = tuple[tuple[float, float, float], tuple[float, float, float]]  # tint; body, rim and gloss

@@ -5,7 +5,7 @@ from vispy import gloo
 
 from vrbci.head.grid import LATTICE_ORIGIN, LATTICE_SHAPE, SPACING_MM, load_grid
 from vrbci.head.surfaces import load_mri
-from vrbci.render import gl
+from vrbci.render.core import gl
 
 _SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 

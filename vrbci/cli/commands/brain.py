@@ -1,0 +1,73 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from vrbci.cli import display as showing
+from vrbci.cli import options, output
+from vrbci.render.core.display import Display
+
+
+@options.with_groups(reading=options.reading, display=options.display)
+def brain(
+    *,
+    source: options.SourceName = "sim",
+    band: options.BandOption = (8.0, 13.0),
+    method: options.Method = "sloreta",
+    regularization: options.Regularization = 0.01,
+    mains: options.Mains = "both",
+    markers: options.Markers = "",
+    model: Annotated[Path | None, typer.Option(metavar="M", help="Show this decoder at work.")] = None,
+    record: options.Record = None,
+    no_record: options.NoRecord = False,
+    json: options.Json = False,
+    reading: Any,
+    display: Display,
+) -> None:
+    """Show live source activity in a 3D head."""
+    from vrbci.acquisition.file import FileSource
+    from vrbci.acquisition.registry import make_source
+    from vrbci.engine.engine import Engine
+    from vrbci.engine.outputs.recorder import Recorder
+    from vrbci.engine.stages.source_map import Mapper, MapSettings
+
+    opened = make_source(source, reading, display.seed, options.names(markers))
+    display = showing.with_fallback(display, "brain")
+    if (display.headless or display.fast) and display.duration is None and not isinstance(opened, FileSource):
+        display = replace(display, duration=showing.GLIMPSE_SECONDS)
+    mapper = Mapper(MapSettings(band, method, regularization), optional=not display.headless or model is not None)
+    engine = Engine(showing.make_feed(opened, display), mapper, options.mains_of(mains))
+
+    if model is not None:
+        from vrbci.decoders.storage.model_file import load_model
+        from vrbci.engine.stages.decoding import watch
+
+        decoder = load_model(model)
+        watch(engine, decoder)
+
+    if where := options.recording(record, no_record, opened.live):
+        engine.record(Recorder(None if where is True else where, {}))
+
+    def make_view() -> Any:
+        if model is not None:
+            from vrbci.render.views.decoder import DecoderView
+
+            return DecoderView(engine, decoder)
+        from vrbci.render.views.brain import BrainView
+
+        return BrainView(engine)
+
+    showing.show(make_view, engine, display)
+    result = engine.report()
+    output.note(*result["notes"], *([f"Saved {result['recording']}"] if result["recording"] else []))
+    output.print_json(result) if json else _print_summary(result)
+    if engine.recorder and engine.recorder.failure:
+        raise typer.Exit(1)
+
+
+def _print_summary(result: dict[str, Any]) -> None:
+    print(f"{result['samples']} {'simulated ' * result['simulated']}samples, {result['samples_lost']} lost.")
+    print(f"Peak: {output.peak_text(result['peak'])}" if result["peak"] else "No map: there was no clean signal.")
+    if result["bad_channels"]:
+        print(f"Bad electrodes, left out: {', '.join(result['bad_channels'])}")

@@ -1,0 +1,82 @@
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from vrbci.cli import display as showing
+from vrbci.cli import options, output
+from vrbci.errors import UserError
+from vrbci.render.core.display import Display
+
+_OWN_SECONDS = 4.0  # of the student's source, before a picture is taken
+
+
+@options.with_groups(reading=options.reading, display=options.display)
+def lab(
+    *,
+    lesson: Annotated[str, typer.Argument(metavar="[LESSON]", help="A name from --list, or a .toml file.")] = "sandbox",
+    step: Annotated[int, typer.Option(metavar="N", min=1, help="Begin at this step.")] = 1,
+    source: Annotated[
+        str, typer.Option("--source", metavar="SOURCE", help="The student's own file or stream.")
+    ] = "sim",
+    listed: Annotated[bool, typer.Option("--list", help="List the lessons.")] = False,
+    copy: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Copy the lesson here, to edit.")] = None,
+    json: options.Json = False,
+    reading: Any,
+    display: Display,
+) -> None:
+    """Teach source localization: a sandbox, lessons and a quiz."""
+    from vrbci.acquisition.registry import make_source
+    from vrbci.engine.engine import Engine
+    from vrbci.engine.stages.source_map import Mapper
+    from vrbci.lab.lab import Lab
+    from vrbci.lab.lesson import all_lessons, lesson_path, load_lesson
+
+    if listed:
+        titles = {name: each.title for name, each in all_lessons().items()}
+        return (
+            output.print_json({"lessons": list(titles)})
+            if json
+            else output.print_table(["Lesson", "Title"], titles.items())
+        )
+    loaded = load_lesson(lesson)
+    if copy is not None:
+        return output.copy_to_edit(lesson_path(lesson), copy, "lab")
+    if step > len(loaded.step):
+        raise UserError(f"This lesson has {len(loaded.step)} steps. Give --step from 1 to that.")
+    display, opened = showing.with_fallback(display, "lab", None), make_source(source, reading, display.seed, loop=True)
+
+    def make_engine() -> Engine:
+        return Engine(
+            showing.make_feed(opened, Display(fast=display.headless and not opened.live)),
+            Mapper(optional=not display.headless),
+        )
+
+    def make_view() -> Any:
+        from vrbci.render.views.lab.view import LabView
+
+        return LabView(state, turning=display.headless and display.video is not None)
+
+    with closing(Lab(loaded, make_engine, display.headless, display.seed)) as state:
+        state.go_to(step - 1)
+        if display.headless and state.engine is not None:
+            state.engine.run_for(_OWN_SECONDS)
+        state.revealed = display.headless and state.view != "quiz"
+        showing.show_still(make_view, display, "lab")
+        if json:
+            found = {
+                name: {"error_mm": e.errors, "spread_mm": e.spread, "peaks": e.peaks}
+                for name, e in state.read().estimates.items()
+                if e and state.view in ("dipoles", "own")
+            }
+            about = {
+                "lesson": state.lesson.title,
+                "step": state.number + 1,
+                "steps": len(state.lesson.step),
+                "question": state.step.question,
+            }
+            output.print_json(
+                about
+                | {"answer": state.answer(), "dipoles": [d.place for d in state.bench.dipoles], "estimates": found}
+            )

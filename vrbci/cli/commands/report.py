@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vrbci.cli import options, output
+from vrbci.paths import check_output, unused
+
+
+def report(
+    files: options.Files,
+    out: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="R.html", help="CSV files go beside it.")
+    ] = None,
+    unblind: Annotated[bool, typer.Option("--unblind", help="Show which blind runs were sham.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Write a page about one or more recordings."""
+    from vrbci.reports.session.page import write_report
+    from vrbci.reports.session.summary import summarize
+
+    out = out or unused(files[-1].with_suffix(".html"))
+    check_output(out, ".html", inputs=files)
+    summaries = []
+    with output.progress("Reading") as progress:
+        for file in files:
+            summaries.append(summarize(file, unblind))
+            progress(len(summaries) / len(files))
+    tables = write_report(out, summaries)
+    output.note(*(f"Saved {path.resolve()}" for path in (out, *tables)))
+    if json:
+        return output.print_json(
+            {"report": str(out), "csv": tables, "recordings": [each.figures() for each in summaries]}
+        )
+    print(*(f"{each.name}: {each.verdict}" for each in summaries), sep="\n")

@@ -1,0 +1,115 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from vrbci.cli import display as showing
+from vrbci.cli import options, output
+from vrbci.errors import UserError
+from vrbci.paths import check_output
+from vrbci.render.core.display import Display
+
+
+def _option(panel: str, help: str, *names: str, **extra: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel, show_default=False, **extra)
+
+
+def _changes(
+    sham: Annotated[
+        str | None, _option("Neurofeedback", "Show 'earlier' values, or a recording's.", metavar="FROM")
+    ] = None,
+    blind: Annotated[bool, _option("Neurofeedback", "Draw real or sham by lot, and hide which.", "--blind")] = False,
+    text: Annotated[str | None, _option("Flashing", "What the speller should copy.", "--text")] = None,
+    free: Annotated[bool, _option("Flashing", "Spell freely.", "--free")] = False,
+    contrast: Annotated[float | None, _option("Flashing", "From 0.1 to 1.")] = None,
+    photodiode: Annotated[bool, _option("Flashing", "Flash a patch in the corner too.", "--photodiode")] = False,
+    display_delay: Annotated[float | None, _option("Flashing", "From swap to light.", metavar="MS")] = None,
+    gate: Annotated[bool, _option("Decoder", "Calibrate a switch that turns control on and off.", "--gate")] = False,
+    untrained: Annotated[bool, _option("Flashing", "Play at once, with no calibration.", "--untrained")] = False,
+    adapt: options.Adapt = False,
+    sensitivity: options.Sensitivity = None,
+) -> dict[str, dict[str, Any]]:
+    """Flags that override keys of the scene file."""
+    sham = sham if sham is None or sham.lower() == "earlier" else str(Path(sham).resolve())
+    flash = {
+        "text": "" if free else text,
+        "contrast": contrast,
+        "photodiode": photodiode or None,
+        "display_delay_ms": display_delay,
+    }
+    tables: dict[str, dict[str, Any]] = {
+        "feedback": {"sham": sham, "blind": blind or None},
+        "flash": flash,
+        "decoder": {"untrained": untrained or None},
+        "switch": {"gate": gate or None, "adapt": adapt or None, "sensitivity": sensitivity},
+    }
+    return {
+        name: given for name, table in tables.items() if (given := {k: v for k, v in table.items() if v is not None})
+    }
+
+
+@options.with_groups(changes=_changes, reading=options.reading, display=options.display)
+def run(
+    *,
+    scene: Annotated[str, typer.Argument(metavar="SCENE", help="A name from vrbci scenes, or a .toml file.")],
+    source: options.SourceName = "sim",
+    model: Annotated[Path | None, _option("Decoder", "Use this model in place of calibrating.", metavar="M")] = None,
+    switch: Annotated[Path | None, _option("Decoder", "This switch turns control on and off.", metavar="M")] = None,
+    save_model: Annotated[Path | None, _option("Decoder", "Where the calibrated model goes.", metavar="M")] = None,
+    learn: Annotated[bool, _option("Decoder", "Add the cued trials to a copy of the model.", "--learn")] = False,
+    baseline: Annotated[Path | None, _option("Neurofeedback", "Take the baseline from a file.", metavar="FILE")] = None,
+    participant: options.Participant = "",
+    record: options.Record = None,
+    no_record: options.NoRecord = False,
+    lsl_out: Annotated[bool, _option("Outputs", "Publish evidence and commands over LSL.", "--lsl-out")] = False,
+    osc: Annotated[str | None, _option("Outputs", "Send them over OSC.", metavar="[HOST:]PORT")] = None,
+    mains: options.Mains = "both",
+    markers: options.Markers = "",
+    json: options.Json = False,
+    changes: dict[str, dict[str, Any]],
+    reading: Any,
+    display: Display,
+) -> None:
+    """Calibrate if need be, then play a scene."""
+    from vrbci.acquisition.registry import make_source
+    from vrbci.engine.launch import Plan, launch
+    from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
+
+    loaded = load_scene(scene)
+    if "feedback" in changes and loaded.paradigm != "feedback":
+        raise UserError(f"--sham and --blind are for neurofeedback, and {loaded.name} is not. Leave them out.")
+    table = table_of(loaded)
+    loaded = scene_from(table | {name: table.get(name, {}) | given for name, given in changes.items()}, loaded.path)
+    if save_model is not None:
+        from vrbci.decoders.storage.model_file import check_model_output
+
+        check_output(save_model)
+        check_model_output(save_model)
+    opened = make_source(source, reading, display.seed, options.names(markers))
+    display = showing.with_fallback(display, loaded.name)
+    live = opened.live or (source.partition(":")[0] == "sim" and not display.fast and not display.headless)
+    plan = Plan(loaded, participant, display.seed, model, switch, save_model, learn, baseline, lsl_out=lsl_out, osc=osc)
+    plan = replace(plan, recording=options.recording(record, no_record, live), real_screen=not display.headless)
+    session = launch(replace(plan, mains=options.mains_of(mains), reading=reading), showing.make_feed(opened, display))
+
+    def make_view() -> Any:
+        from vrbci.render.scenes.registry import view_for
+
+        return view_for(session, sound=not display.headless)
+
+    showing.show(make_view, session, display)
+    result = session.report()
+    output.note(
+        *result["notes"], *(f"Saved {result[key]}" for key in ("model", "switch", "recording") if result.get(key))
+    )
+    if json:
+        output.print_json(result)
+    else:
+        outcome = "completed" if result["completed"] else "not completed"
+        print(
+            f"{loaded.title}{' (simulated)' * result['simulated']}: {outcome}, score {result['score']:.0%}. "
+            f"{session.paradigm.state.detail * session.paradigm.finished}"
+        )
+    if session.recorder and session.recorder.failure:
+        raise typer.Exit(1)

@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vrbci.cli import options, output
+from vrbci.errors import UserError
+
+
+def scenes(
+    name: Annotated[str | None, typer.Argument(metavar="[SCENE]", help="Print this scene's file.")] = None,
+    out: Annotated[Path | None, typer.Option("-o", "--output", help="Copy it here instead, to edit.")] = None,
+    json: options.Json = False,
+) -> None:
+    """List the scenes, or copy one."""
+    from vrbci.formats.text import read_small_text
+    from vrbci.paradigms.scene_file import load_scene, scene_files
+
+    if name is not None:
+        path = load_scene(name).path
+        if out is not None:
+            return output.copy_to_edit(path, out, "run")
+        text = read_small_text(path, "scene")
+        return output.print_json({"scene": name, "toml": text}) if json else print(text, end="")
+    if json:
+        return output.print_json({"scenes": list(scene_files())})
+    rows = []
+    for known, path in scene_files().items():
+        try:
+            rows.append([known, load_scene(path).goal])
+        except UserError as error:
+            rows.append([known, str(error)])
+    output.print_table(["Scene", "Goal"], rows)

@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from vrbci.cli import options, output
+from vrbci.cli.loading import load_taps
+from vrbci.paths import check_output
+
+_METHODS = "furia, furia-rules, bandpower-rules, csp, riemann, switch, switch-riemann, p300, p300-pearson or ssvep."
+
+
+@options.with_groups(training=options.training, reading=options.reading)
+def train(
+    *,
+    method: Annotated[str, typer.Argument(metavar="METHOD", help=_METHODS)],
+    files: options.Files,
+    out: Annotated[Path, typer.Option("-o", "--output", metavar="MODEL", help="Where to save the model.")],
+    json: options.Json = False,
+    training: dict[str, Any],
+    reading: Any,
+) -> None:
+    """Fit a decoder, with a cross-validated score."""
+    from vrbci.decoders.storage.model_file import check_model_output, save_model
+    from vrbci.decoders.training import fitting
+    from vrbci.decoders.training.trials import Recipe
+    from vrbci.reports.model import explanation
+
+    recipe, notes = Recipe(method.lower(), **training), list[str]()
+    recipe.about.load()
+    check_output(out, inputs=files)
+    check_model_output(out)
+    dataset = fitting.Dataset.of(load_taps(files, reading, notes), recipe)
+    with output.progress(f"Training {recipe.method}") as report:
+        model = fitting.train(dataset, report)
+    save_model(model, out)
+    output.note(*notes, *model.notes, f"Saved {out.resolve()}")
+    if json:
+        return output.print_json(explanation.summary(model))
+    print(explanation.score_line(model), *explanation.sentences(model), sep="\n")

@@ -1,0 +1,1 @@
+"""Covariance decoders for imagined movement."""

@@ -1,0 +1,1 @@
+"""Decoders that explain themselves: FuRIA and fuzzy rules."""

@@ -1,0 +1,5 @@
+"""P300 decoders."""
+
+from vrbci import moved
+
+__getattr__ = moved.forward(__name__)

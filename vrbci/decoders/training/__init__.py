@@ -1,0 +1,1 @@
+"""Cutting trials, fitting and scoring."""

@@ -1,0 +1,1 @@
+"""Where markers and values go: the recording, LSL and OSC."""

@@ -1,0 +1,1 @@
+"""The steps that the engine runs on each block of EEG."""

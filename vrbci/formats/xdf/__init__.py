@@ -1,0 +1,1 @@
+"""XDF files and the stream headers that they share with LSL."""

@@ -1,0 +1,1 @@
+"""Head models, which give lead fields."""

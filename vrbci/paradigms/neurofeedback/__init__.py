@@ -1,0 +1,1 @@
+"""Neurofeedback protocols and their signals."""

@@ -1,0 +1,1 @@
+"""OpenGL contexts, cameras, compositing and the render loop."""

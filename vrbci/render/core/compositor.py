@@ -1,0 +1,61 @@
+"""One frame of a view: mono, side by side, or anaglyph."""
+
+import numpy as np
+from vispy import gloo
+
+from vrbci.palette import BACKGROUND
+from vrbci.render.core import gl
+from vrbci.render.core.screen import SQUARE, Screen, Target
+from vrbci.render.core.view import View
+from vrbci.render.draw2d.painter import Painter
+from vrbci.render.draw2d.widgets import key_list
+
+_EVERYWHERE = (("?", "this list"), ("F11", "full screen"), ("F12", "save a picture"), ("Esc", "leave"))
+
+
+class Compositor:
+    def __init__(self, view: View, stereo: str | None = None) -> None:
+        self.view, self.stereo, self.paint = view, stereo, Painter()
+        self.screen: Screen | None = None  # the last one drawn, for the mouse
+        self.shows_keys = False
+        self._left_eye, self._still = Target(), Target()
+        self._anaglyph = gl.program("anaglyph")
+        self._anaglyph["a_corner"], self._anaglyph["u_left"] = SQUARE, self._left_eye.texture
+
+    def draw(self, width: int, height: int) -> None:
+        """Into the current framebuffer, of this many physical pixels."""
+        gloo.set_state(depth_mask=True)
+        gloo.clear(color=BACKGROUND, depth=True)
+        if self.stereo is None:
+            self._draw(Screen(self.paint, (0, 0, width, height)))
+        elif self.stereo == "anaglyph":
+            self._draw(Screen(self.paint, (0, 0, width, height), 1))
+            with self._left_eye.drawing(width, height, BACKGROUND):
+                self._draw(Screen(self.paint, (0, 0, width, height), -1))
+            gloo.set_state(blend=False, depth_test=False, cull_face=False, color_mask=(True, False, False, False))
+            self._anaglyph.draw("triangle_strip")
+            gloo.set_color_mask(True, True, True, True)
+        else:
+            half, squeeze = width // 2, 2.0 if self.stereo == "side-by-side-half" else 1.0
+            for side, x in ((-1, 0), (1, half)):
+                self._draw(Screen(self.paint, (x, 0, half, height), side, squeeze))
+
+    def _draw(self, screen: Screen) -> None:
+        self.view.draw(screen)
+        if self.shows_keys:
+            key_list(screen, (*self.view.keys, *_EVERYWHERE))
+        screen.flush()
+        self.screen = screen
+
+    def draw_off_screen(self, width: int, height: int) -> None:
+        with self._still.drawing(width, height):
+            self.draw(width, height)
+
+    def picture(self, width: int, height: int, smooth: bool = False) -> np.ndarray:
+        """RGB pixels. `smooth` draws at twice the size and averages, in place of multisampling."""
+        screen, factor = self.screen, 2 if smooth and max(width, height) <= 2048 else 1
+        self.draw_off_screen(factor * width, factor * height)
+        self.screen, pixels = screen or self.screen, self._still.pixels()
+        if factor == 1:
+            return pixels
+        return (pixels.reshape(height, 2, width, 2, 3).mean((1, 3)) + 0.5).astype(np.uint8)

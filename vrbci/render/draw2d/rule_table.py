@@ -1,0 +1,103 @@
+"""The rule table: a column for each feature, a row for each rule."""
+
+import numpy as np
+
+from vrbci.decoders.interpretable.fuzzy import FuzzyRules, log_membership
+from vrbci.decoders.model import Model
+from vrbci.head.montage import Montage
+from vrbci.palette import DIM, LINE, PANEL, WHITE, Color, class_color, faded, region_color
+from vrbci.render.core.camera import Orbit, Rect
+from vrbci.render.core.screen import Screen
+from vrbci.render.draw2d.painter import Painter, wrapped
+from vrbci.render.visuals.head import Glow, Head
+
+_MOST_COLUMNS = 6
+_CLASS_WIDTH = 92
+_AXIS = np.linspace(-1.1, 1.1, 45)
+
+
+class RuleTable:
+    """A linear SVM has no rules; its table has a row for each class, and a weight in each cell."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._head, self._thumbnail = model, model.estimator.head_, Head()
+        self._thumbnail.scalp, self._fuzzy = False, isinstance(self._head, FuzzyRules)
+        weight = np.ones(len(model.features)) if self._fuzzy else np.abs(self._head.weights_).max(0)
+        self._columns = sorted(np.argsort(-weight, kind="stable")[:_MOST_COLUMNS].tolist())
+        self._owners = list(self._head.owners_ if self._fuzzy else range(len(model.classes)))
+        self._words = self._head.words() if self._fuzzy else []
+        self._camera = Orbit(0, -90, 400).camera(1.12)
+        self._caps = [Montage.from_labels([feature.place]) for feature in model.features]
+
+    def height_for(self, most: float) -> float:
+        return min(most, 190 + 104 * len(self._owners))
+
+    def draw(self, screen: Screen, rect: Rect, values: np.ndarray | None = None) -> None:
+        """With live `values`, a cursor rides each curve and the winning row lights up."""
+        paint, width = screen.paint, min(170, (rect.width - _CLASS_WIDTH - 16) / len(self._columns))
+        paint.rect(rect, PANEL, 8)
+        side = min(width - 6, 112)
+        top = rect.y + side + 70
+        height, winner = (rect.bottom - top - 8) / len(self._owners), None
+        if values is not None:
+            winner = int(
+                (
+                    self._head.log_firings(values[None])
+                    if self._fuzzy
+                    else self._model.estimator.scores_of(values[None])
+                ).argmax()
+            )
+        for place, column in enumerate(self._columns):
+            self._draw_heading(screen, Rect(rect.x + 10 + place * width, rect.y + 6, width, side), column)
+        for row, owner in enumerate(self._owners):
+            line, name = Rect(rect.x + 6, top + row * height, rect.width - 12, height - 4), self._model.classes[owner]
+            color = class_color(name, self._model.classes)
+            paint.rect(line, faded(color, 0.24) if row == winner else faded(LINE, 0.3), 6)
+            paint.text(
+                f"→ {name}", line.right - _CLASS_WIDTH + 8, line.centre[1], 17, color, bold=True, most=_CLASS_WIDTH - 14
+            )
+            for place, column in enumerate(self._columns):
+                cell = Rect(rect.x + 10 + place * width, line.y, width, line.height).inset(8, min(6, height / 10))
+                value = np.nan if values is None else values[column]
+                (self._draw_curve if self._fuzzy else self._draw_weight)(paint, cell, row, column, color, value)
+
+    def _draw_heading(self, screen: Screen, box: Rect, column: int) -> None:
+        feature, color, x = self._model.features[column], region_color(column), box.centre[0]
+        square = Rect(x - box.height / 2, box.y, box.height, box.height)
+        eye, cap = screen.eye(self._camera, square), self._caps[column]
+        self._thumbnail.draw(
+            eye,
+            Glow.none() if feature.memberships is None else Glow.of_regions([feature.memberships], [color]),
+            lattice=False,
+        )
+        if cap.placed.all():
+            x, y, _ = self._camera.project(0.9 * cap.positions, square)[0]
+            screen.paint.disc(x, y, 8, color)
+        screen.paint.text("L", square.x + 2, square.y + 10, 11, DIM)
+        screen.paint.text("R", square.right - 2, square.y + 10, 11, DIM, "right")
+        lines = wrapped(feature.place, box.width - 6, 12.5)
+        for i, words in enumerate([lines[0], " ".join(lines[1:])]):
+            screen.paint.text(words, x, box.bottom + 12 + 15 * i, 12.5, color, "centre", most=box.width - 4)
+        when = feature.when.removeprefix("slow potential ")  # milliseconds say as much
+        screen.paint.text(when, x, box.bottom + 46, 13, WHITE, "centre", bold=True, most=box.width - 6)
+
+    def _draw_curve(self, paint: Painter, cell: Rect, row: int, column: int, color: Color, value: float) -> None:
+        curve, plot = self._head.curves_[row, column], cell._replace(height=cell.height - 16)
+        xs = np.linspace(plot.x, plot.right, len(_AXIS))
+        ys = plot.bottom - plot.height * np.exp(log_membership(_AXIS, curve))
+        paint.area(xs, ys, plot.bottom, faded(color, 0.22))
+        paint.line(xs, ys, color, 2)
+        paint.text(self._words[row][column], cell.centre[0], cell.bottom - 5, 13, align="centre")
+        if np.isfinite(value):
+            x = float(np.interp((value - self._head.centre_[column]) / self._head.unit_[column], _AXIS, xs))
+            paint.rect(Rect(x - 0.5, plot.y, 1.5, plot.height), faded(WHITE, 0.7))
+            paint.disc(x, float(np.interp(x, xs, ys)), 4.5, WHITE)
+
+    def _draw_weight(self, paint: Painter, cell: Rect, row: int, column: int, color: Color, value: float) -> None:
+        share, (x, y) = self._head.weights_[row, column] / np.abs(self._head.weights_).max(), cell.centre
+        reach = share * cell.width / 2
+        paint.rect(Rect(min(x, x + reach), y - 17, abs(reach), 18), color, 3)
+        paint.rect(Rect(x, y - 24, 1, 32), DIM)
+        paint.text("high" if share > 0 else "low", x, y + 20, 13, align="centre")
+        if np.isfinite(value):
+            paint.disc(x + float(np.clip(value / 2.5, -1, 1)) * cell.width / 2, y - 8, 4.5, WHITE)

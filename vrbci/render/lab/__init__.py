@@ -1,1 +1,0 @@
-"""The teaching lab on a screen."""

@@ -1,0 +1,1 @@
+"""Views of the brain, of models and of the lab."""

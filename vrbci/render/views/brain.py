@@ -1,0 +1,216 @@
+"""`vrbci brain`: the live head with its side panels."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from vrbci.dsp.filters import BANDS, Band
+from vrbci.engine.engine import Engine
+from vrbci.errors import UserError
+from vrbci.palette import ACCENT, DIM, WARNING
+from vrbci.render.core.camera import Rect
+from vrbci.render.core.screen import Screen
+from vrbci.render.draw2d import plots, widgets
+from vrbci.render.views.map import SIDE_WIDTH, MapView
+
+
+class BrainView(MapView):
+    keys: tuple[tuple[str, str], ...] = (
+        ("1 … 5", "delta, theta, alpha, beta, gamma"),
+        ("F", "type a band; or drag across the spectrum"),
+        ("B", "take the last 10 s as baseline, and show change"),
+        ("A", "absolute power, or change from baseline"),
+        ("C", "cones along the current, or spheres"),
+        ("R", "where this cap localizes well, and where not"),
+        ("T", "other traces; the wheel over them sets their size"),
+        ("Tab", "hide the side panels"),
+        *MapView.keys,
+    )
+
+    side_width: float = SIDE_WIDTH
+
+    def __init__(self, engine: Engine) -> None:
+        super().__init__()
+        self.engine, self.mapper = engine, engine.mapper
+        self.side_panels = True
+        self._typed: str | None = None
+        self._trace_page, self._trace_span, self._span_is_set = 0, 50.0, False
+        self._spectrum_rect = self._trace_rect = Rect(0, 0, 0, 0)
+        self._swept: list[float] | None = None
+
+    def _try(self, action: Callable[..., Any], *arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except UserError as error:
+            self.engine.say(str(error))
+
+    def _set_band(self, band: Band) -> None:
+        self.mapper.shows_resolution = False
+        self._try(self.mapper.set_band, band)
+
+    def _take_baseline(self) -> None:
+        self.engine.say(f"Baseline taken from {self.mapper.take_baseline():.0f} s of clean signal. A returns to power.")
+
+    def say(self, message: str) -> None:
+        self.engine.say(message)
+
+    def pin(self, voxel: int | None) -> None:
+        self.mapper.pinned = voxel
+
+    def draw(self, screen: Screen) -> None:
+        main = screen.rect._replace(height=screen.rect.height - widgets.STATUS_HEIGHT)
+        if self.side_panels and not screen.narrow:
+            width = self.side_width * min(1.0, main.width / 1220)
+            main = main._replace(width=main.width - width - 12)
+            self.draw_side(screen, Rect(main.right, 12, width, main.height - 24))
+        else:
+            self._spectrum_rect = self._trace_rect = self._slice_rect = Rect(0, 0, 0, 0)
+        self.draw_head(screen, Rect(main.x + 30, main.y + 46, main.width - 30, main.height - 86))
+        self._draw_controls(screen, main)
+        self._draw_words(screen, main)
+
+    def draw_panel(self, screen: Screen) -> None:
+        screen.paint.rect(screen.rect, widgets.BACKGROUND, 16)
+        screen.flush()
+        main = Rect(0, 0, screen.rect.width * 0.45, screen.rect.height - widgets.STATUS_HEIGHT)
+        self.draw_side(screen, Rect(main.right + 180, 12, screen.rect.width - main.right - 192, main.height - 24))
+        self._draw_words(screen, main)
+
+    def _draw_words(self, screen: Screen, main: Rect) -> None:
+        self.draw_legend(screen, main)
+        if self.map and self.map.held and self.snapshot.state == "live":
+            words = f"Map held: {self.map.held}" if self.map.values is not None else f"No map: {self.map.held}"
+            widgets.banner(screen.paint, words, main.centre[0], 118, min(560, main.width - 40), WARNING)
+        if self._typed is not None:
+            widgets.banner(
+                screen.paint,
+                f"Band in Hz, such as 10-12, then Enter:  {self._typed}_",
+                *main.centre,
+                560,
+                ACCENT,
+                20,
+            )
+        widgets.notices(screen.paint, self.snapshot, main)
+        widgets.status_line(screen, self.snapshot)
+
+    def _draw_controls(self, screen: Screen, main: Rect) -> None:
+        band = self.mapper.settings.band
+        bands = [(name.capitalize(), edges == band, partial(self._set_band, edges)) for name, edges in BANDS.items()]
+        bands.append(("Custom", band not in BANDS.values(), partial(self.key, "f")))
+        roomy = main.width > 860
+        widgets.chips(screen, bands, main.right - 16, 36, "right", 13 if roomy else 10.5)
+        modes = [
+            ("Baseline", self.mapper.relative, partial(self.key, "a" if self.mapper.relative else "b")),
+            ("Cones", self.mapper.wants_directions, partial(self.key, "c")),
+            ("Cut", self.head.cut is not None, partial(self.key, "x")),
+            ("Shells", self.head.shells, partial(self.key, "s")),
+            ("Resolution", self.mapper.shows_resolution, partial(self.key, "r")),
+        ]
+        widgets.chips(screen, modes, main.x + 24, main.bottom - 26, size=13 if roomy else 10.5)
+        widgets.chips(
+            screen,
+            self.view_chips()[: 6 if roomy else 5],
+            main.right - 16,
+            main.bottom - 26,
+            "right",
+            13 if roomy else 10.5,
+        )
+
+    def draw_top_card(self, screen: Screen, rect: Rect) -> None:
+        paint, shown, under = screen.paint, self.map, self.draw_slice_card(screen, rect)
+        if shown is not None and len(shown.course):
+            now = "" if shown.values is None else widgets.figure(float(shown.values[shown.focus]))
+            paint.text("Last 20 s here", under.x, under.y + 5, 12, DIM)
+            paint.text(now + (" dB" if shown.relative else ""), under.right, under.y + 5, 12, WARNING, "right")
+            most = max(float(np.nan_to_num(np.abs(shown.course)).max()), 1e-12)
+            plot = Rect(under.x, under.y + 16, under.width, under.height - 16)
+            plots.course(paint, plot, shown.course, 200, -most if shown.relative else 0, most, WARNING)
+
+    def draw_side(self, screen: Screen, rect: Rect) -> None:
+        paint, signals, info = screen.paint, self.snapshot.signals, self.snapshot.info
+        top = rect._replace(height=146 + rect.width / 3)
+        self.draw_top_card(screen, top)
+        self._spectrum_rect = widgets.card(
+            paint, Rect(rect.x, top.bottom + 8, rect.width, 128), "Spectrum", "log power"
+        )
+        lower = Rect(rect.x, top.bottom + 144, rect.width, rect.bottom - top.bottom - 144)
+        self._trace_rect = widgets.card(paint, lower, "EEG", f"4 s · rows {self._trace_span:.0f} µV apart")
+        if signals is not None and info is not None:
+            band = (min(self._swept), max(self._swept)) if self._swept else self.mapper.settings.band
+            plots.spectrum(paint, self._spectrum_rect, signals, band)
+            rows = plots.trace_rows(
+                info.montage,
+                signals.quality,
+                int(np.clip(self._trace_rect.height // 24, 1, 8)),
+                self._trace_page,
+            )
+            if not self._span_is_set:
+                self._trace_span = plots.fitting_span(signals, rows, self._trace_span)
+            plots.live_traces(paint, self._trace_rect, signals, info.montage, rows, self._trace_span)
+
+    def key(self, name: str) -> None:
+        if self._typed is not None:
+            self._type(name)
+        elif name in ("1", "2", "3", "4", "5"):
+            self._set_band(list(BANDS.values())[int(name) - 1])
+        elif name == "f":
+            self._typed, self.wants_escape = "", True
+        elif name == "b":
+            self._try(self._take_baseline)
+        elif name == "a":
+            self._try(self.mapper.show_relative, not self.mapper.relative)
+        elif name == "c":
+            self.mapper.wants_directions = not self.mapper.wants_directions
+        elif name == "r":
+            self.mapper.shows_resolution = not self.mapper.shows_resolution
+        elif name == "t":
+            self._trace_page += 1
+        elif name == "tab":
+            self.side_panels = not self.side_panels
+        else:
+            super().key(name)
+
+    def _type(self, name: str) -> None:
+        typed = self._typed or ""
+        if name not in ("enter", "escape"):
+            self._typed = (
+                typed[:-1]
+                if name == "backspace"
+                else (typed + re.sub(r"[^\d.,-]", "", name.replace("space", "-")))[:12]
+            )
+            return
+        self._typed, self.wants_escape = None, False
+        edges = re.findall(r"\d*\.?\d+", typed.replace(",", "."))
+        if name == "enter" and len(edges) == 2:
+            self._set_band((float(edges[0]), float(edges[1])))
+        elif name == "enter":
+            self.engine.say("A band is two numbers, such as 10-12.")
+
+    def _frequency_at(self, x: float) -> float:
+        share = (x - self._spectrum_rect.x) / self._spectrum_rect.width
+        return round(2 * float(np.clip(share * plots.SPECTRUM_TOP_HZ, 0.5, plots.SPECTRUM_TOP_HZ))) / 2
+
+    def press(self, x: float, y: float) -> None:
+        super().press(x, y)
+        self._swept = (
+            [self._frequency_at(x)] * 2 if self._spectrum_rect.width and self._spectrum_rect.contains(x, y) else None
+        )
+
+    def drag(self, x: float, y: float, dx: float, dy: float) -> None:
+        super().drag(x, y, dx, dy)
+        if self._swept:
+            self._swept[1] = self._frequency_at(x)
+
+    def release(self) -> None:
+        if self._swept and max(self._swept) - min(self._swept) >= 1:
+            self._set_band((min(self._swept), max(self._swept)))
+        self._swept = None
+
+    def wheel(self, x: float, y: float, steps: float) -> None:
+        super().wheel(x, y, steps)
+        if self._trace_rect.contains(x, y):
+            self._span_is_set = True
+            self._trace_span = float(np.clip(self._trace_span * 0.8**steps, 5, 2000))

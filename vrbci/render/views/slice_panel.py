@@ -1,0 +1,44 @@
+"""Three MRI slices through one voxel."""
+
+import numpy as np
+
+from vrbci.palette import DIM, WHITE, faded
+from vrbci.render.core.camera import Rect
+from vrbci.render.core.screen import Screen
+from vrbci.render.visuals.slices import Slices
+
+_MIDDLE, _SPAN_MM = np.array([0.0, -18.0, 6.0]), 188.0
+# For each slice: the axis that it cuts, those across and up, and the marks at its two sides.
+_PLANES = ((0, 1, 2, "P", "A"), (1, 0, 2, "L", "R"), (2, 0, 1, "L", "R"))
+
+
+def _squares(rect: Rect) -> list[Rect]:
+    side = min(rect.width / 3, rect.height)
+    return [Rect(rect.x + rect.width * (i + 0.5) / 3 - side / 2, rect.y, side, side) for i in range(3)]
+
+
+def draw_slices(screen: Screen, slices: Slices, rect: Rect, point: np.ndarray, crosshair: bool = True) -> None:
+    squares = _squares(rect)
+    for square, (axis, across, up, _, _) in zip(squares, _PLANES, strict=True):
+        transform = np.diag([0.0, 0, 0, 1])
+        transform[0, across] = transform[1, up] = 2 / _SPAN_MM
+        transform[:2, 3] = -2 * _MIDDLE[[across, up]] / _SPAN_MM
+        screen.enter(square)
+        slices.draw(transform, axis, point[axis])
+    for square, (_, across, up, first, second) in zip(squares, _PLANES, strict=True):
+        x, y = square.centre + (point - _MIDDLE)[[across, up]] * [1, -1] * square.width / _SPAN_MM
+        if crosshair:
+            screen.paint.rect(Rect(x, square.y + 2, 1, square.height - 4), faded(WHITE, 0.4))
+            screen.paint.rect(Rect(square.x + 2, y, square.width - 4, 1), faded(WHITE, 0.4))
+        screen.paint.text(first, square.x + 8, square.bottom - 5, 12, DIM)
+        screen.paint.text(second, square.right - 8, square.bottom - 5, 12, DIM, "right")
+
+
+def point_at(rect: Rect, point: np.ndarray, x: float, y: float) -> np.ndarray | None:
+    """The MNI point under the mouse, on the slices through `point`."""
+    for square, (_, across, up, _, _) in zip(_squares(rect), _PLANES, strict=True):
+        if square.contains(x, y):
+            found, plane = point.copy(), [across, up]
+            found[plane] = _MIDDLE[plane] + np.subtract((x, y), square.centre) * [1, -1] * _SPAN_MM / square.width
+            return found
+    return None

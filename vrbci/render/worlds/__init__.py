@@ -1,1 +1,0 @@
-"""Low-polygon places, and what is drawn over them."""

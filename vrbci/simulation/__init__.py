@@ -1,0 +1,1 @@
+"""Simulated EEG and a simulated participant."""

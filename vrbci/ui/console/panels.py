@@ -1,0 +1,160 @@
+"""The console's two side panels: choosing what to run, and minding it while it runs."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6 import QtGui, QtWidgets
+
+from vrbci.engine.launch import Plan
+from vrbci.engine.stages.scene_runner import Session
+from vrbci.errors import UserError
+from vrbci.paradigms.base import THRESHOLD
+from vrbci.paradigms.scene_file import Scene, load_scene, scene_files
+from vrbci.paths import data_folder, file_name_part
+from vrbci.ui import style
+
+HEADSET = "headset"
+_SIMULATORS = {"Simulator": "sim", "Simulator, loose electrodes": "sim:loose", "Simulator, no skill": "sim:noise"}
+
+
+def choose(box: QtWidgets.QComboBox, text: str, value: Any, select: bool = True) -> None:
+    """Add an item unless it is there."""
+    if box.findData(value) < 0:
+        box.addItem(text, value)
+    if select:
+        box.setCurrentIndex(box.findData(value))
+
+
+class SetupPanel(QtWidgets.QWidget):
+    """`actions` holds what each button does, by its text."""
+
+    def __init__(self, actions: dict[str, Callable[[], Any]]) -> None:
+        super().__init__()
+        self.buttons = buttons = {
+            text: style.button(text, act, "main" * (text == "Start")) for text, act in actions.items()
+        }
+        self.source, self.scene, self.model, self.screens = (style.choice() for _ in range(4))
+        for text, spec in _SIMULATORS.items():
+            self.source.addItem(text, spec)
+        self.participant, self._goal = QtWidgets.QLineEdit(), style.notice("quiet")
+        self.participant.setPlaceholderText("a code, not a name")
+        self._records, supervisor = QtWidgets.QCheckBox("Record"), QtWidgets.QCheckBox("Supervisor mode")
+        self._records.setChecked(True)
+        self.screens.addItem("In a window", -1)
+        for number, screen in enumerate(screens := QtGui.QGuiApplication.screens()):
+            self.screens.addItem(f"Full screen on {screen.name() or number + 1}", number)
+        self.screens.addItem("In the headset", HEADSET)
+        self.screens.setCurrentIndex(len(screens) if len(screens) > 1 else 0)
+        self._decoder = style.row(self.model, buttons["Explain"])
+        tools = [buttons[text] for text in ("Edit scene…", "Train decoder…", "Open model…", "Report on…")]
+        tool_box = style.column(style.row(*tools[:2]), style.row(*tools[2:]))
+        supervisor.toggled.connect(tool_box.setVisible)
+        style.column(
+            style.label("Source", "heading"), self.source, style.row(buttons["Find streams"], buttons["Open file…"]),
+            buttons["Assign electrodes…"], style.label("Participant", "heading"), self.participant,
+            style.label("Scene", "heading"), self.scene, self._goal, self._decoder, self.screens,
+            style.row(self._records, None, supervisor), tool_box, buttons["Start"], buttons["Report"], on=self,
+        )  # fmt: skip
+        for hidden in (tool_box, buttons["Report"], buttons["Assign electrodes…"]):
+            hidden.hide()
+        self.scene.currentIndexChanged.connect(self._describe)
+        self.participant.editingFinished.connect(self.list_models)
+        self.model.currentIndexChanged.connect(lambda: buttons["Explain"].setEnabled(bool(self.model.currentData())))
+        self.list_scenes("alpha")
+        self.list_models()
+
+    def list_scenes(self, chosen: str) -> None:
+        self.scene.clear()
+        self.scene.addItems(list(scene_files()))
+        self.scene.setCurrentText(chosen)
+
+    def list_models(self) -> None:
+        folder = data_folder() / "models" / f"sub-{file_name_part(self.participant.text() or 'anonymous')}"
+        self.model.clear()
+        self.model.addItem("Calibrate first", "")
+        for path in sorted(folder.glob("*.vrbci"), reverse=True)[:20]:
+            self.offer_model(path, select=False)
+
+    def offer_model(self, path: Path, select: bool = True) -> None:
+        choose(self.model, path.stem.removeprefix(path.parent.name.removeprefix("sub-") + "_"), str(path), select)
+        self._decoder.setVisible(True) if select else None
+
+    def chosen_scene(self) -> Scene:
+        return load_scene(scene_files().get(self.scene.currentText(), self.scene.currentText()))
+
+    def _describe(self, index: int) -> None:
+        try:
+            scene = self.chosen_scene() if index >= 0 else None
+        except UserError as error:
+            return self._goal.setText(str(error))
+        self._goal.setText(scene.goal if scene else "")
+        self._decoder.setVisible(bool(scene and scene.paradigm != "feedback"))
+        self.model.setCurrentIndex(0)
+
+    def plan(self) -> Plan:
+        scene, model = self.chosen_scene(), self.model.currentData()
+        model = Path(model) if model and scene.paradigm != "feedback" else None
+        return Plan(
+            scene, self.participant.text().strip(), model=model, recording=self._records.isChecked(), real_screen=True
+        )
+
+
+class RunPanel(QtWidgets.QWidget):
+    def __init__(self, stop: Callable[[], Any]) -> None:
+        super().__init__()
+        self._session: Session | None = None
+        self._title, self._status, self._threshold, self._notes = (
+            style.label(role="heading"),
+            style.label(),
+            style.label(),
+            style.notice("quiet"),
+        )
+        self._progress, self._note = QtWidgets.QProgressBar(), QtWidgets.QLineEdit()
+        self._progress.setTextVisible(False)
+        self._progress.setFixedHeight(8)
+        self._status.setMinimumHeight(60)
+        self._note.setPlaceholderText("goes into the recording")
+        self._note.returnPressed.connect(self._add_note)
+        self._pause = style.button("Pause", lambda: self._session.toggle_pause() if self._session else None)
+        lower, higher = (
+            style.button("Easier", lambda: self._nudge(-0.1)),
+            style.button("Harder", lambda: self._nudge(0.1)),
+        )
+        self._thresholds = style.column(style.label("Threshold", "heading"), self._threshold, style.row(lower, higher))
+        self._noting = style.column(
+            style.label("Notes", "heading"), style.row(self._note, style.button("Add", self._add_note)), self._notes
+        )
+        controls = style.row(self._pause, style.button("Stop", stop))
+        style.column(self._title, self._progress, controls, self._status, self._thresholds, self._noting, on=self)
+
+    def mind(self, session: Session) -> None:
+        self._session = session
+        self._title.setText(session.paradigm.scene.title)
+        self._thresholds.setVisible(session.paradigm.scene.paradigm == "feedback")
+        self._noting.setVisible(session.recorder is not None)
+        self._notes.clear()
+        self._pause.setFocus()  # so that Space pauses in this window too
+
+    def refresh(self) -> None:
+        assert self._session is not None
+        state = self._session.paradigm.state
+        self._status.setText(
+            "\n".join(filter(None, [state.tally or state.headline, state.held and f"Held: {state.held}"]))
+        )
+        self._progress.setValue(round(100 * (state.progress or 0)))
+        self._pause.setText("Go on" if state.paused else "Pause")
+        if state.feedback:
+            self._threshold.setText(
+                f"z = {state.feedback.threshold:.1f} · reward {self._session.paradigm.score:.0%} so far"
+            )
+
+    def _nudge(self, step: float) -> None:
+        if self._session and (feedback := self._session.paradigm.state.feedback):
+            self._session.act(f"{THRESHOLD}{feedback.threshold + step:.2f}")
+
+    def _add_note(self) -> None:
+        if self._session and (text := self._note.text().strip()):
+            self._session.note(text)
+            self._notes.setText("\n".join([text, *self._notes.text().splitlines()[:5]]))
+            self._note.clear()

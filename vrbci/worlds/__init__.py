@@ -1,0 +1,1 @@
+"""Places and their meshes, with no OpenGL."""
