@@ -9,7 +9,7 @@ from pyriemann.spatialfilters import Xdawn
 from scipy import stats
 
 from benchmarks.common import SCRATCH, Figure, data, in_a_process, ratio, side_by_side
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.interpretable.permutation import PermutationTest
 from vrbci.decoders.p300 import sensors
 from vrbci.decoders.registry import METHODS
@@ -17,7 +17,7 @@ from vrbci.decoders.training.fitting import Dataset
 from vrbci.decoders.training.trials import Recipe
 from vrbci.formats.recording import read_recording
 from vrbci.head.caps import CAPS
-from vrbci.simulation.simulator import Setup, Simulator
+from vrbci.simulation.simulator import Simulator, SimulatorConfig
 
 
 def _permutations():
@@ -54,7 +54,7 @@ def _decision(name, method, trials, labels, montage):
 
 
 def _decisions():
-    simulator, labels, trials = Simulator(Setup(CAPS["biosemi16"])), np.tile(["left", "right"], 30), []
+    simulator, labels, trials = Simulator(SimulatorConfig(CAPS["biosemi16"])), np.tile(["left", "right"], 30), []
     for name in labels:
         simulator.participant.imagine(name)
         trials.append(simulator.generate(2.5)[:, 128:].astype(np.float32))
@@ -63,8 +63,8 @@ def _decisions():
 
 
 def _elimination():
-    taps = [Tap.of(read_recording(file)) for file in sorted((data() / "speller64").glob("train*"))]
-    dataset = Dataset.of(taps, Recipe("p300"))
+    buffers = [EegBuffer.of(read_recording(file)) for file in sorted((data() / "speller64").glob("train*"))]
+    dataset = Dataset.of(buffers, Recipe("p300"))
     epochs = sensors.Epochs.of(dataset, np.ones(len(dataset.trials), bool))
     (ours,), theirs = side_by_side(lambda: sensors.eliminate([epochs]), rounds=5, each=1), 0.0
     for size in range(64, 2, -2):  # one subset of each size stands for all of that size

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.common import Figure, ratio, side_by_side
 from vrbci.acquisition.feed import Feed
 from vrbci.engine.engine import Engine
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.head.grid import load_grid
 from vrbci.lab.lab import Lab
 from vrbci.lab.lesson import load_lesson
@@ -43,9 +43,9 @@ def bare_markers():
 def frame_of(view, engine, stereo=None, before=lambda: None):
     from vispy import gloo
 
-    from vrbci.render.core.loop import Show
+    from vrbci.render.core.loop import RenderLoop
 
-    show = Show(view, engine, Display(fast=True, stereo=stereo))
+    show = RenderLoop(view, engine, Display(fast=True, stereo=stereo))
 
     def frame():
         gl.offscreen_canvas().set_current()
@@ -80,9 +80,9 @@ def _worlds(markers):
     from vrbci.render.scenes.registry import view_for
 
     for name in scene_files():
-        with launch(Plan(load_scene(name)), Feed(Simulator(), fast=True)) as session:
+        with launch(RunConfig(load_scene(name)), Feed(Simulator(), fast=True)) as session:
             while session.paradigm.state.phase != "play":
-                session.hurry(0.125)
+                session.advance_virtual_time(0.125)
             session.run_for(session.paradigm.time + 6)
             gl.offscreen_canvas().set_current()
             frames = [frame_of(view_for(session), session, stereo) for stereo in (None, "side-by-side", "anaglyph")]

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.common import SCRATCH, Figure, ratio
 from tests.helpers import process, result
 from vrbci.acquisition.feed import Feed
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.formats.recording import read_recording
 from vrbci.paradigms.scene_file import load_scene
 from vrbci.render.core import gl
@@ -22,11 +22,11 @@ def _frames(scene):
     gl.offscreen_canvas().set_current()
     from vispy import gloo
 
-    from vrbci.render.core.loop import Show
+    from vrbci.render.core.loop import RenderLoop
     from vrbci.render.scenes.registry import view_for
 
-    with launch(Plan(scene), Feed(Simulator())) as session:
-        show = Show(view_for(session), session, Display())
+    with launch(RunConfig(scene), Feed(Simulator())) as session:
+        show = RenderLoop(view_for(session), session, Display())
         while not session.done:
             began = time.perf_counter()
             show.step()

@@ -4,7 +4,7 @@ import psutil
 
 from benchmarks.common import SCRATCH, Figure, in_a_process, ratio, side_by_side
 from vrbci.acquisition.feed import Feed
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.paradigms.scene_file import load_scene
 from vrbci.simulation.simulator import Simulator
 
@@ -14,7 +14,7 @@ def _two_hours():
     scene.block[1].repeat = scene.block[2].repeat = 110
 
     def session(name):
-        return launch(Plan(scene, recording=SCRATCH / name), Feed(Simulator("64"), fast=True))
+        return launch(RunConfig(scene, recording=SCRATCH / name), Feed(Simulator("64"), fast=True))
 
     with session("old.xdf") as old:
         for minutes in (10, 120):
@@ -23,7 +23,8 @@ def _two_hours():
         with session("young.xdf") as young:
             young.run_for(600)
             steps = side_by_side(
-                *(lambda each=each: (each.hurry(1 / 30), each.snapshot()) for each in (old, young)), rounds=60
+                *(lambda each=each: (each.advance_virtual_time(1 / 30), each.snapshot()) for each in (old, young)),
+                rounds=60,
             )
     yield Figure(
         "memory after 2 simulated hours of alpha / after 10 minutes",

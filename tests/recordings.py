@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from tests.helpers import result
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.ssvep.estimator import Ssvep, frequency_of
 from vrbci.decoders.training.fitting import Dataset
 from vrbci.decoders.training.trials import Recipe
@@ -75,7 +75,7 @@ def ssvep(data, model, *flags):
 def ssvep_and_its_control(data):
     """Accuracy, then rest's AUC, then the same when listening 2 Hz beside the flicker, where there is only drift."""
     figures, recipe = [], Recipe("ssvep", window=(1, 5))
-    trials = {file: Dataset.of([Tap.of(read_recording(file))], recipe).trials for file, _ in _ssvep_pairs(data)}
+    trials = {file: Dataset.of([EegBuffer.of(read_recording(file))], recipe).trials for file, _ in _ssvep_pairs(data)}
     for learn, test in ([trials[file] for file in pair] for pair in _ssvep_pairs(data)):
         beside = [name if name == "rest" else f"{frequency_of(name) + 2}Hz" for name in learn.labels]
         true, control = (

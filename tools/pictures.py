@@ -8,7 +8,7 @@ from PIL import Image
 
 from vrbci.acquisition.feed import Feed
 from vrbci.cli import invoke
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.paradigms.scene_file import load_scene
 from vrbci.render.core import gl
 from vrbci.simulation.simulator import Simulator
@@ -30,15 +30,15 @@ def draw_scene(name, seconds):
     from vrbci.render.core.compositor import Compositor
     from vrbci.render.scenes.registry import view_for
 
-    with launch(Plan(load_scene(name)), Feed(Simulator(), fast=True)) as session:
+    with launch(RunConfig(load_scene(name)), Feed(Simulator(), fast=True)) as session:
         while session.paradigm.state.phase != "play":
-            session.hurry(0.125)
+            session.advance_virtual_time(0.125)
         session.run_for(session.paradigm.time + seconds - 2)
         compositor = Compositor(view := view_for(session))
 
         def advance(steps, until=lambda: False):
             for _ in range(steps):
-                session.hurry(1 / 30)
+                session.advance_virtual_time(1 / 30)
                 view.update(session.snapshot())
                 if until():
                     break

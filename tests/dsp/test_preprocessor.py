@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from vrbci.dsp.artefacts import Artefact
 from vrbci.dsp.covariance import RunningCovariance
 from vrbci.dsp.filters import power_spectrum
-from vrbci.dsp.preprocessor import Conditioner
+from vrbci.dsp.preprocessor import Preprocessor
 from vrbci.dsp.quality import Quality
 from vrbci.dsp.ring import Ring
 from vrbci.simulation.simulator import Simulator, blink_pattern
@@ -18,7 +18,7 @@ NOISE = np.random.default_rng(0).standard_normal(EEG.shape)
 
 
 def conditioned(data, cuts=()):
-    conditioner = Conditioner(MONTAGE.positions, 256)
+    conditioner = Preprocessor(MONTAGE.positions, 256)
     blocks = [block for part in np.split(data, sorted(cuts), axis=1) for block in conditioner.process(part)]
     return (
         np.hstack([b.data for b in blocks]),

@@ -8,7 +8,7 @@ from PIL import Image
 
 from tests.helpers import ROOT, VRBCI, Desktop, process, refusal, result, wait_for, warm_pixels
 from vrbci.lab import answers
-from vrbci.lab.bench import Bench
+from vrbci.lab.bench import DipoleSimulation
 from vrbci.lab.lab import Lab
 from vrbci.lab.lesson import lesson_files, load_lesson
 
@@ -44,7 +44,7 @@ def test_the_lessons_claims():
         and "right postcentral" in answer("artefacts", 2)
         and ", 0 mm" in answer("artefacts", 3)
     )
-    assert answers.mean_error(Bench(skull=3)) > 2 > answers.mean_error(Bench())
+    assert answers.mean_error(DipoleSimulation(skull=3)) > 2 > answers.mean_error(DipoleSimulation())
 
 
 def test_the_quiz_shows_no_estimate_until_it_has_scored_the_guess():

@@ -2,7 +2,7 @@
 
 from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.registry import make_source
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
 
 
@@ -16,7 +16,7 @@ def changed(name, **tables):
 
 
 def session_of(scene, source="sim", **plan):
-    return launch(Plan(scene, **plan), Feed(make_source(str(source), seed=plan.get("seed", 0)), fast=True))
+    return launch(RunConfig(scene, **plan), Feed(make_source(str(source), seed=plan.get("seed", 0)), fast=True))
 
 
 def played(scene, source="sim", **plan):
@@ -29,5 +29,5 @@ def until(session, condition, seconds=900):
     for _ in range(8 * seconds):
         if condition(session.paradigm.state):
             return
-        session.hurry(0.125)
+        session.advance_virtual_time(0.125)
     raise AssertionError("the scene never got there")

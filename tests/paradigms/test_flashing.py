@@ -3,7 +3,7 @@ import pytest
 
 from tests.helpers import refusal, result, save_fif
 from tests.paradigms.scenes import changed, played, session_of, until
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.p300 import sensors
 from vrbci.decoders.p300.flashes import bits_per_choice
 from vrbci.decoders.training.fitting import Dataset
@@ -65,24 +65,24 @@ def test_explain_draws_a_p300_model(speller, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def tap(speller):
-    return Tap.of(read_recording(speller / "r.xdf"))
+def buffer(speller):
+    return EegBuffer.of(read_recording(speller / "r.xdf"))
 
 
 @pytest.mark.parametrize("cost", ["ssnr", "power", "flash", "character"])
 @pytest.mark.parametrize("filtered", [True, False])
-def test_every_cost_keeps_the_electrode_with_the_p300(tap, cost, filtered):
-    montage = tap.montage.pick(
-        [tap.montage.labels.index(label) for label in ("F7", "F8", "T7", "T8", "Pz", "AF3", "AF4")]
+def test_every_cost_keeps_the_electrode_with_the_p300(buffer, cost, filtered):
+    montage = buffer.montage.pick(
+        [buffer.montage.labels.index(label) for label in ("F7", "F8", "T7", "T8", "Pz", "AF3", "AF4")]
     )
-    dataset = Dataset.of([tap], Recipe("p300"), montage)
+    dataset = Dataset.of([buffer], Recipe("p300"), montage)
     ranking = sensors.eliminate([sensors.Epochs.of(dataset, np.ones(len(dataset.trials), bool))], cost, filtered)
     assert sorted(ranking) == list(range(7)) and 4 in ranking[:2]
 
 
 def on_a_screen(session, frames):
     for _ in range(frames):
-        session.hurry(1 / 60)
+        session.advance_virtual_time(1 / 60)
         yield session.paradigm.state.stimulus
 
 

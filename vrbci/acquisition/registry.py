@@ -9,7 +9,7 @@ from vrbci.acquisition.source import Source
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.text import check_file
 from vrbci.head.montage import Montage
-from vrbci.simulation.simulator import Setup, Simulator
+from vrbci.simulation.simulator import Simulator, SimulatorConfig
 
 
 def make_source(
@@ -27,7 +27,7 @@ def make_source(
     if kind == "sim":
         simulator = Simulator(name, seed)
         if labels := options.pick or options.channels:
-            setup = Setup(Montage.from_labels(labels).labels, simulator.rate, simulator.participant.skill)
+            setup = SimulatorConfig(Montage.from_labels(labels).labels, simulator.rate, simulator.participant.skill)
             return Simulator(setup, seed)
         return simulator
     check_file(Path(spec), limits.RECORDING_BYTES, "recording")

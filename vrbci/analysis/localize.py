@@ -6,7 +6,7 @@ import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
 from vrbci.dsp.filters import MAINS
-from vrbci.engine.stages.source_map import Mapper, MapSettings, RunSummary, decibels
+from vrbci.engine.stages.source_map import MapSettings, RunSummary, SourceMapStage, decibels
 from vrbci.errors import UserError, listing
 from vrbci.formats.recording import Recording
 from vrbci.head.inverse import Inverse
@@ -36,7 +36,7 @@ class Localization:
 
 
 def _summarize(recording: Recording, settings: MapSettings, mains: tuple[float, ...]) -> RunSummary:
-    mapper = Mapper(settings)
+    mapper = SourceMapStage(settings)
     mapper.begin(info_of(recording))
     for block in recording.blocks(mains):
         mapper.process(block)

@@ -8,16 +8,16 @@ from vrbci.cli import output
 from vrbci.errors import UserError
 
 
-def load_taps(files: Sequence[Path], reading: Any, notes: list[str]) -> list[Any]:
-    from vrbci.decoders.buffer import Tap
+def load_buffers(files: Sequence[Path], reading: Any, notes: list[str]) -> list[Any]:
+    from vrbci.decoders.buffer import EegBuffer
     from vrbci.formats.recording import read_recording
 
     if len({file.resolve() for file in files}) < len(files):
         raise UserError("A file is given twice, which would test a decoder on its own training data. Give each once.")
-    taps = []
+    buffers = []
     with output.progress("Reading") as report:
         for recording in [read_recording(file, reading) for file in files]:
             notes += [note for note in recording.notes if note not in notes]
-            taps.append(Tap.of(recording))
-            report(len(taps) / len(files))
-    return taps
+            buffers.append(EegBuffer.of(recording))
+            report(len(buffers) / len(files))
+    return buffers

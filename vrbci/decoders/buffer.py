@@ -26,7 +26,7 @@ def _resampler(count: int, wanted: int, step: float) -> np.ndarray:
     return weights / weights.sum(0)
 
 
-class Tap:
+class EegBuffer:
     """Holds the last `seconds`, at no more than 300 Hz. Times are seconds of signal since the first sample."""
 
     def __init__(self, montage: Montage, rate: float, seconds: float, name: str = "") -> None:
@@ -41,19 +41,23 @@ class Tap:
         self.symbols: Sequence[Sequence[str]] | None = None
 
     @classmethod
-    def of(cls, recording: Recording) -> "Tap":
-        tap = cls(recording.montage, recording.rate, recording.samples / recording.rate, recording.name)
-        tap.events, tap.epochs, tap.simulated = recording.events, recording.extras.get("epochs"), recording.simulated
+    def of(cls, recording: Recording) -> "EegBuffer":
+        buffer = cls(recording.montage, recording.rate, recording.samples / recording.rate, recording.name)
+        buffer.events, buffer.epochs, buffer.simulated = (
+            recording.events,
+            recording.extras.get("epochs"),
+            recording.simulated,
+        )
         own = recording.extras.get("settings", {}).get("scene", {}).get("flash", {})
-        tap.symbols = recording.extras.get("symbols") or own.get("symbols")
+        buffer.symbols = recording.extras.get("symbols") or own.get("symbols")
         for block in recording.blocks():
-            tap.process(block)
-        return tap
+            buffer.process(block)
+        return buffer
 
-    def excerpt(self, start: float, events: list[Event]) -> "Tap":
+    def excerpt(self, start: float, events: list[Event]) -> "EegBuffer":
         """A compact copy from this time on, with these markers, to train on elsewhere."""
         first = max(self._data.start, int(start * self.rate))
-        copy = Tap(self.montage, self.source_rate, (self._data.end - first) / self.rate, self.name)
+        copy = EegBuffer(self.montage, self.source_rate, (self._data.end - first) / self.rate, self.name)
         copy._data.write(self._data.read(first, self._data.end))
         copy._flags.write(self._flags.read(first, self._flags.end))
         copy.events = [replace(event, sample=event.sample - first * self._stride) for event in events]
@@ -107,7 +111,7 @@ class Tap:
         return data, flags[0], flags[1:, -1][rows] > 0
 
 
-def verdict_on(codes: np.ndarray) -> Artefact:
+def window_artefact(codes: np.ndarray) -> Artefact:
     """A blink counts only while it lasts: it hardly touches a rhythm. Anything else spoils a window that holds it."""
     if not codes.any():
         return Artefact.NONE

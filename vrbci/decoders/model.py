@@ -10,7 +10,7 @@ from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.head.montage import Montage
 
 
-def filled_in(data: np.ndarray, bad: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+def interpolate_bad_channels(data: np.ndarray, bad: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """Trials whose bad channels are replaced by their regression on the good ones.
 
     A channel that is no stranger than it was in training is kept: a stand-in for it would be further off.
@@ -64,7 +64,7 @@ class Model:
     def windows_of(self, trials: Trials) -> np.ndarray:
         """This model's channels of trials that have them all, with bad ones filled in."""
         rows = [trials.montage.labels.index(label) for label in self.montage.labels]
-        return filled_in(trials.data[:, rows], trials.bad[:, rows], self.covariance)
+        return interpolate_bad_channels(trials.data[:, rows], trials.bad[:, rows], self.covariance)
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         return softmax(self.temperature * scores, axis=-1)

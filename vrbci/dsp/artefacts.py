@@ -26,10 +26,10 @@ WORDS = {
     Artefact.JOLT: "movement",
     Artefact.NO_SIGNAL: "no usable signal",
 }
-AFTERMATH_SECONDS = 0.3  # band filters still ring when the cause has gone
+HOLD_SECONDS = 0.3  # band filters still ring when the cause has gone
 
 
-class Aftermath:
+class ArtefactHold:
     """Keeps each flag up for some samples after its cause."""
 
     def __init__(self, samples: int) -> None:
@@ -53,7 +53,7 @@ class ArtefactDetector:
         self._forehead = (positions[:, 1] > 55) & (positions[:, 2] < 45)
         self._eye_filter = StreamFilter(butterworth(None, 6.0, rate, 2))
         self._smoother = StreamFilter(butterworth(None, 3.0, rate, 1))
-        self._aftermath = Aftermath(round(AFTERMATH_SECONDS * rate))
+        self._aftermath = ArtefactHold(round(HOLD_SECONDS * rate))
         self._sizes: deque[np.ndarray] = deque(maxlen=60)
         self._eye_sizes: deque[float] = deque(maxlen=60)
         self._usual: np.ndarray | None = None

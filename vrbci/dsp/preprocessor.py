@@ -9,7 +9,7 @@ from vrbci import limits
 from vrbci.dsp.artefacts import ArtefactDetector
 from vrbci.dsp.design import butterworth, notches
 from vrbci.dsp.filters import MAINS, StreamFilter
-from vrbci.dsp.quality import ChannelJudge, is_bad
+from vrbci.dsp.quality import BadChannelDetector, is_bad
 from vrbci.dsp.ring import Ring
 from vrbci.errors import UserError
 
@@ -38,7 +38,7 @@ class Block:
         return is_bad(self.quality)
 
 
-class Conditioner:
+class Preprocessor:
     """Verdicts fall at fixed sample counts, so that they do not depend on how the data was chunked."""
 
     def __init__(self, positions: np.ndarray, rate: float, mains: tuple[float, ...] = MAINS) -> None:
@@ -50,7 +50,7 @@ class Conditioner:
         self._front = StreamFilter(butterworth(HIGH_PASS_HZ, None, rate, 1), notches(mains, rate))
         self._wide = StreamFilter(butterworth(1.0, None, rate, 2), butterworth(None, top, rate, 4))
         self._fast = StreamFilter(butterworth(0.6 * top, None, rate, 3))
-        self._judge, self._detector = ChannelJudge(positions), ArtefactDetector(positions, rate)
+        self._judge, self._detector = BadChannelDetector(positions), ArtefactDetector(positions, rate)
         self._recent = Ring(3 * channels, round(rate))
         self._tick, self._stride = round(_JUDGE_EVERY_SECONDS * rate), max(1, int(rate // 128))
         self._last = np.zeros((channels, 1))

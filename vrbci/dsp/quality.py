@@ -46,7 +46,7 @@ def _nearest_neighbour_mm(positions: np.ndarray) -> np.ndarray:
     return distances.min(1)
 
 
-class ChannelJudge:
+class BadChannelDetector:
     """Judges each channel from one-second windows, against the others and the cap's density.
 
     Size alone cannot tell: strong alpha is three times the median. But the skull blurs brain

@@ -12,12 +12,12 @@ from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.lsl.source import check_waiting
 from vrbci.acquisition.source import Marker, SourceInfo, now
 from vrbci.dsp.filters import MAINS
-from vrbci.dsp.preprocessor import Block, Conditioner
+from vrbci.dsp.preprocessor import Block, Preprocessor
 from vrbci.dsp.ring import Ring
 from vrbci.engine.outputs.recorder import Recorder
 from vrbci.engine.snapshot import Snapshot, State
-from vrbci.engine.stages.source_map import Mapper
-from vrbci.engine.stages.traces import Monitor
+from vrbci.engine.stages.source_map import SourceMapStage
+from vrbci.engine.stages.traces import TracesStage
 from vrbci.engine.timing import FrameTimer
 from vrbci.formats.channels import impedance_rows
 from vrbci.formats.table import Event
@@ -39,9 +39,9 @@ class Engine:
 
     fast_step = 0.5
 
-    def __init__(self, feed: Feed, mapper: Mapper | None = None, mains: tuple[float, ...] = MAINS) -> None:
-        self.feed, self.mapper, self._mains = feed, mapper or Mapper(), mains
-        self.monitor, self.timer = Monitor(), FrameTimer()
+    def __init__(self, feed: Feed, mapper: SourceMapStage | None = None, mains: tuple[float, ...] = MAINS) -> None:
+        self.feed, self.mapper, self._mains = feed, mapper or SourceMapStage(), mains
+        self.monitor, self.timer = TracesStage(), FrameTimer()
         self.stages: list[Stage] = [self.monitor, self.mapper]
         self.events: deque[Event] = deque(maxlen=10_000)  # markers whose EEG has come, for whoever wants them
         self.details: list[Callable[[], dict[str, Any]]] = []  # each gives more fields of the snapshot
@@ -75,7 +75,7 @@ class Engine:
         self.closers.append(recorder.close)
 
     def _begin(self, info: SourceInfo) -> None:
-        self._conditioner = Conditioner(info.montage.positions, info.rate, self._mains)
+        self._preprocessor = Preprocessor(info.montage.positions, info.rate, self._mains)
         self._impedances = impedance_rows(info.others, info.montage)
         self._times = Ring(1, round(70 * info.rate), float)
         for stage in self.stages:
@@ -89,8 +89,8 @@ class Engine:
         self._place_markers(batch.markers, batch.times[-1])
         for start, stop in pairwise(sorted({0, *batch.gaps, len(batch.times)})):
             if start in batch.gaps:
-                self._conditioner.restart()
-            for block in self._conditioner.process(batch.data[:, start:stop]):
+                self._preprocessor.restart()
+            for block in self._preprocessor.process(batch.data[:, start:stop]):
                 for stage in self.stages:
                     stage.process(block)
                 self.position = block.stop
@@ -99,17 +99,17 @@ class Engine:
     def run_to_end(self) -> None:
         """For a fast feed with nothing to draw."""
         while not self.done:
-            self.hurry(self.fast_step)
+            self.advance_virtual_time(self.fast_step)
 
     def run_for(self, seconds: float) -> None:
         """With nothing to draw, until this much signal has come."""
         began = now()
         while not self.done and not (self.feed.info and self.position >= seconds * self.feed.info.rate):
-            self.hurry(self.fast_step) if self.feed.fast else time.sleep(0.05)
+            self.advance_virtual_time(self.fast_step) if self.feed.fast else time.sleep(0.05)
             self.advance()
             check_waiting(self.feed.source, now() - began - seconds)
 
-    def hurry(self, seconds: float) -> None:
+    def advance_virtual_time(self, seconds: float) -> None:
         """Move a fast feed's clock on, and catch up."""
         self.feed.advance(seconds)
         self.advance()

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrbci import limits
 from vrbci.dsp.filters import MAINS
-from vrbci.dsp.preprocessor import Block, Conditioner
+from vrbci.dsp.preprocessor import Block, Preprocessor
 from vrbci.errors import UserError, first_line
 from vrbci.formats import text
 from vrbci.formats.channels import ReadOptions, check_size, plan_channels
@@ -77,7 +77,7 @@ class Recording:
 
     def blocks(self, mains: tuple[float, ...] = MAINS) -> Iterator[Block]:
         """The whole recording through the filters and quality checks that run live."""
-        conditioner, breaks = Conditioner(self.montage.positions, self.rate, mains), set(self.breaks)
+        conditioner, breaks = Preprocessor(self.montage.positions, self.rate, mains), set(self.breaks)
         for start, piece in self.pieces():
             if start in breaks:
                 conditioner.restart()

@@ -8,36 +8,36 @@ from vrbci.head.caps import CAP_OF_SIZE
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import METHODS
 from vrbci.head.models.spheres import CENTRE
-from vrbci.lab.bench import PEAK, Bench, Dipole, Estimate, estimate, inverse_for, survey
+from vrbci.lab.bench import PEAK, Dipole, DipoleSimulation, Estimate, estimate, inverse_for, survey
 from vrbci.lab.furia_steps import furia_steps
 
 REGULARIZATIONS = (1e-5, 1e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 _SAMPLE = np.arange(0, 2394, 8)
 
 
-def _estimate(bench: Bench, method: str | None = None) -> Estimate:
+def _estimate(bench: DipoleSimulation, method: str | None = None) -> Estimate:
     method = method or (bench.methods or ["sloreta"])[0]
     return estimate(bench, inverse_for(bench.montage, method, bench.regularization, tuple(bench.out)))
 
 
-def mean_error(bench: Bench) -> float:
+def mean_error(bench: DipoleSimulation) -> float:
     found = survey(bench, (bench.methods or ["sloreta"])[0], _SAMPLE)
     return float(np.linalg.norm(found - load_grid().mni[_SAMPLE], axis=1).mean())
 
 
-def outward_shift(bench: Bench, method: str) -> float:
+def outward_shift(bench: DipoleSimulation, method: str) -> float:
     """For the deepest quarter of the voxels, in mm."""
     radii = np.linalg.norm(load_grid().mni - CENTRE, axis=1)
     deep = np.argsort(radii)[: len(radii) // 4 : 2]
     return float(np.mean(np.linalg.norm(survey(bench, method, deep) - CENTRE, axis=1) - radii[deep]))
 
 
-def best_regularization(bench: Bench) -> tuple[float, float]:
+def best_regularization(bench: DipoleSimulation) -> tuple[float, float]:
     """The least mean error, and the λ that gives it."""
     return min((mean_error(bench.changed(regularization=value)), value) for value in REGULARIZATIONS)
 
 
-def _extremes(bench: Bench) -> str:
+def _extremes(bench: DipoleSimulation) -> str:
     scalp, labels = bench.traces()[:, PEAK], bench.montage.labels
     return (
         f"{labels[scalp.argmax()]} is most positive, at {scalp.max():+.1f} µV, and {labels[scalp.argmin()]} most "
@@ -45,7 +45,7 @@ def _extremes(bench: Bench) -> str:
     )
 
 
-def _errors(bench: Bench) -> str:
+def _errors(bench: DipoleSimulation) -> str:
     return (
         "; ".join(
             f"{METHODS[m]}: {max(_estimate(bench, m).errors, default=0):.0f} mm" for m in bench.methods or ["sloreta"]
@@ -54,7 +54,7 @@ def _errors(bench: Bench) -> str:
     )
 
 
-def _merging(bench: Bench) -> str:
+def _merging(bench: DipoleSimulation) -> str:
     if len(bench.dipoles) != 2:
         return "This question needs two dipoles."
     (one, other), last = bench.dipoles, None
@@ -74,14 +74,14 @@ def _merging(bench: Bench) -> str:
     return "They stay apart all the way."
 
 
-def _peak(bench: Bench) -> str:
+def _peak(bench: DipoleSimulation) -> str:
     if not len((found := _estimate(bench)).peaks):
         return "Nowhere: the scalp is silent."
     away = f", {min(found.errors):.0f} mm from the true source" if found.errors else ""
     return f"In the {load_grid().name(int(found.activity.argmax()))}{away}."
 
 
-def _best(bench: Bench) -> str:
+def _best(bench: DipoleSimulation) -> str:
     (error, value), least = best_regularization(bench), mean_error(bench.changed(regularization=REGULARIZATIONS[0]))
     blurs = [_estimate(bench.changed(regularization=each, noise=0)).spread for each in (REGULARIZATIONS[0], value)]
     return (
@@ -90,7 +90,7 @@ def _best(bench: Bench) -> str:
     )
 
 
-def _by_cap(bench: Bench) -> str:
+def _by_cap(bench: DipoleSimulation) -> str:
     errors = {cap: best_regularization(bench.changed(cap=cap, knocked_out=[], noisy=[]))[0] for cap in CAP_OF_SIZE}
     return (
         "Mean error, each at its best λ: "
@@ -99,14 +99,14 @@ def _by_cap(bench: Bench) -> str:
     )
 
 
-def _furia(words: str) -> Callable[[Bench], str]:
+def _furia(words: str) -> Callable[[DipoleSimulation], str]:
     return lambda bench: words.format(
         **{key.replace(" ", "_"): count for key, count in furia_steps().counts.items()},
         best=furia_steps().best_frequency,
     )
 
 
-ANSWERS: dict[str, Callable[[Bench], str]] = {
+ANSWERS: dict[str, Callable[[DipoleSimulation], str]] = {
     "extremes": _extremes,
     "size": lambda bench: (
         f"{np.ptp(bench.traces()[:, PEAK]):.1f} µV from the most negative electrode to the most positive."

@@ -47,7 +47,7 @@ class Dipole(Section):
         return np.array(self.direction) / np.linalg.norm(self.direction)
 
 
-class Bench(Section):
+class DipoleSimulation(Section):
     """Everything that a student, or a lesson, can set."""
 
     dipoles: list[Dipole] = Field([Dipole(at=(46, -25, 50), direction=(0.5, 0.3, 0.8))], max_length=MOST_DIPOLES)
@@ -84,7 +84,7 @@ class Bench(Section):
     def loose(self) -> np.ndarray:
         return self._among(self.noisy)
 
-    def changed(self, **changes: object) -> "Bench":
+    def changed(self, **changes: object) -> "DipoleSimulation":
         return self.model_copy(update=changes)
 
     def gains(self, voxels: Any) -> np.ndarray:
@@ -158,12 +158,12 @@ class Estimate:
         return cls(activity, peaks, errors, spread(activity, peaks))
 
 
-def estimate(bench: Bench, inverse: Inverse, scalp: np.ndarray | None = None) -> Estimate:
+def estimate(bench: DipoleSimulation, inverse: Inverse, scalp: np.ndarray | None = None) -> Estimate:
     scalp = bench.traces()[:, PEAK] if scalp is None else scalp
     return Estimate.of(np.square(inverse.apply(scalp)).sum((1, 2)), bench.dipoles)
 
 
-def survey(bench: Bench, method: str, voxels: np.ndarray) -> np.ndarray:
+def survey(bench: DipoleSimulation, method: str, voxels: np.ndarray) -> np.ndarray:
     """Where a dipole of random direction at each of these voxels is found, in MNI."""
     mni, rng = load_grid().mni, np.random.default_rng(bench.seed)
     directions = rng.standard_normal((len(voxels), 3))

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from vrbci.head.grid import load_grid
-from vrbci.simulation.simulator import Setup, Simulator
+from vrbci.simulation.simulator import Simulator, SimulatorConfig
 
 _TRIALS, _MOST_REGIONS = 24, 8
 Shown = tuple[np.ndarray, tuple[float, float]]  # memberships, and a band
@@ -28,7 +28,7 @@ def furia_steps() -> FuriaSteps:
     from vrbci.decoders.interpretable.furia import FuriaFeatures
     from vrbci.decoders.interpretable.fuzzy import FuzzyRules
 
-    simulator, labels, trials = Simulator(Setup(skill=0.7), seed=2), np.tile(["left", "right"], _TRIALS), []
+    simulator, labels, trials = Simulator(SimulatorConfig(skill=0.7), seed=2), np.tile(["left", "right"], _TRIALS), []
     for name in labels:
         simulator.participant.imagine(name)
         trials.append(simulator.generate(3)[:, 256:])

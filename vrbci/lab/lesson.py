@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 from vrbci.errors import UserError, listing
 from vrbci.formats.toml_text import AnyCase, Section, Word, checked, read_toml
 from vrbci.lab.answers import ANSWERS
-from vrbci.lab.bench import Bench
+from vrbci.lab.bench import DipoleSimulation
 from vrbci.paths import bundled, data_folder
 
 FORMAT = 1
@@ -40,10 +40,10 @@ class Lesson(Section):
     order: int = 100  # in the list of lessons
     step: list[Step] = Field(min_length=1, max_length=30)
 
-    def benches(self, path: Path | str = "") -> list[Bench]:
+    def benches(self, path: Path | str = "") -> list[DipoleSimulation]:
         table: dict[str, Any] = {}
         return [
-            checked(Bench, table := table | step.changes, f"{path}: step[{i}].set")
+            checked(DipoleSimulation, table := table | step.changes, f"{path}: step[{i}].set")
             for i, step in enumerate(self.step, 1)
         ]
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.formats.table import Event
 from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import SceneState
@@ -23,7 +23,7 @@ PAUSE, RESUME, THRESHOLD = "vrbci/pause", "vrbci/resume", "vrbci/threshold/"
 
 
 @dataclass
-class Setting:
+class ParadigmContext:
     """What a person chose for this run, besides the scene."""
 
     seed: int = 0
@@ -31,7 +31,7 @@ class Setting:
     switch: Any = None
     learn: bool = False
     model_path: Path | None = None  # where a new model goes
-    baseline: Tap | None = None
+    baseline: EegBuffer | None = None
     sham: np.ndarray | None = None  # values to show in place of the person's own, one a tick
     allocation: str = "real"
     real_screen: bool = False
@@ -59,10 +59,10 @@ class Outbox:
 
 class Paradigm:
     tick_seconds = 1 / 32
-    tap_seconds = 30.0
+    buffer_seconds = 30.0
 
-    def __init__(self, scene: Scene, setting: Setting) -> None:
-        self.scene, self.setting, self.rng = scene, setting, np.random.default_rng(setting.seed)
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
+        self.scene, self.context, self.rng = scene, context, np.random.default_rng(context.seed)
         self.place: Place = place_of(scene)
         self.state = SceneState(pose=self.place.start)
         self.intent, self.outbox = Intent(), Outbox()
@@ -76,8 +76,8 @@ class Paradigm:
         self.results: dict[str, Any] = {}
 
     def begin(self, info: SourceInfo) -> None:
-        self.info, self.tap = info, Tap(info.montage, info.rate, self.tap_seconds, info.name)
-        self.tap.simulated = info.simulated
+        self.info, self.buffer = info, EegBuffer(info.montage, info.rate, self.buffer_seconds, info.name)
+        self.buffer.simulated = info.simulated
         self._script = self.script()
 
     def script(self) -> Script:

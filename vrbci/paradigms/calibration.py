@@ -9,7 +9,7 @@ import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
 from vrbci.decoders.model import Model
-from vrbci.decoders.online.decoder import Decider, Decision
+from vrbci.decoders.online.decoder import Decision, OnlineDecoder
 from vrbci.decoders.registry import METHODS
 from vrbci.decoders.training import jobs
 from vrbci.decoders.training.scoring import in_words
@@ -17,7 +17,7 @@ from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import WORDS
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
-from vrbci.paradigms.base import PAUSE, Paradigm, Script, Setting
+from vrbci.paradigms.base import PAUSE, Paradigm, ParadigmContext, Script
 from vrbci.paradigms.scene_file import Scene
 
 PROMPTS = {
@@ -34,20 +34,20 @@ def prompt_for(name: str) -> str:
     return PROMPTS.get(name, f"Think: {name}")
 
 
-class Decoded(Paradigm):
-    tap_seconds = 1800.0  # a whole calibration; memory is taken only as it fills
+class DecoderParadigm(Paradigm):
+    buffer_seconds = 1800.0  # a whole calibration; memory is taken only as it fills
     usual_method = "furia"
     classes: tuple[str, ...] = ()
 
-    def __init__(self, scene: Scene, setting: Setting) -> None:
-        super().__init__(scene, setting)
-        self.model: Model | None = setting.model
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
+        super().__init__(scene, context)
+        self.model: Model | None = context.model
         self.method = scene.decoder.method or self.usual_method
-        self.gated = scene.switch.gate or setting.switch is not None
-        self.decider: Decider | None = None
+        self.gated = scene.switch.gate or context.switch is not None
+        self.decoder: OnlineDecoder | None = None
         self.decision: Decision | None = None
         self.control_on, self.pauses = not self.gated, 0
-        self._gate: Decider | None = None
+        self._gate: OnlineDecoder | None = None
         self._gate_charge = 0.0
         if scene.decoder.untrained and self.usual_method not in ("p300", "ssvep"):
             raise UserError(f"The scene {scene.name} cannot work without training. Leave out --untrained.")
@@ -64,7 +64,7 @@ class Decoded(Paradigm):
                 f"{listing(self.model.classes)}. "
                 "Train one with --event MARKER=CLASS, or leave out --model to calibrate."
             )
-        if setting.switch is not None and setting.switch.kind != "switch":
+        if context.switch is not None and context.switch.kind != "switch":
             raise UserError("--switch needs a brain switch. Train one with: vrbci train switch FILE --event NAME=on")
 
     def begin(self, info: SourceInfo) -> None:
@@ -75,15 +75,15 @@ class Decoded(Paradigm):
             self.method = "bandpower-rules"
         elif self.method.startswith("furia"):
             info.montage.require_inverse()  # now, not after five minutes of calibration
-        if self.setting.switch is not None:
-            self._gate = self._decider(self.setting.switch)
+        if self.context.switch is not None:
+            self._gate = self._decoder(self.context.switch)
 
-    def _decider(self, model: Model) -> Decider:
+    def _decoder(self, model: Model) -> OnlineDecoder:
         switch = self.scene.switch
-        return Decider(model, self.tap, switch.adapt, switch.sensitivity, self.time, self.notes)
+        return OnlineDecoder(model, self.buffer, switch.adapt, switch.sensitivity, self.time, self.notes)
 
     def adopt(self, model: Model) -> None:
-        self.model, self.decider = model, self._decider(model)
+        self.model, self.decoder = model, self._decoder(model)
         self.results["cv_score"] = model.validation.get("score")
         self.show(model=model)
 
@@ -98,7 +98,7 @@ class Decoded(Paradigm):
         if self.model is None or (self.gated and self._gate is None):
             self.submit(jobs.warm_up)
         if self.gated and self._gate is None:
-            self._gate = self._decider((yield from self.calibrate_switch("switch", "-switch")))
+            self._gate = self._decoder((yield from self.calibrate_switch("switch", "-switch")))
         if self.model is None:
             self.adopt((yield from self.calibrate()))
         self.show(phase="play", progress=0.0)
@@ -124,8 +124,8 @@ class Decoded(Paradigm):
             if decision.fired and self.state.phase == "play" and not self.state.paused:
                 self.control_on = not self.control_on
                 self.mark("switch/on" if self.control_on else "switch/off")
-        if self.decider is not None and self.decider.model.kind != "flashes":
-            for decision in self.decider.catch_up(self.time):
+        if self.decoder is not None and self.decoder.model.kind != "flashes":
+            for decision in self.decoder.catch_up(self.time):
                 self.decision = decision
                 self.decided(decision)
 
@@ -216,10 +216,12 @@ class Decoded(Paradigm):
         self, recipe: Recipe, events: list[Event], began: float, suffix: str = "", onto: Model | None = None
     ) -> Script:
         """Train elsewhere, show the score, and return the model."""
-        path: Path | None = self.setting.model_path
+        path: Path | None = self.context.model_path
         path = path and path.with_stem(path.stem + suffix)
         self.show(phase="train", headline="Learning your brain's signals…", detail="", progress=None, tally="")
-        future = self.submit(jobs.train_and_save, self.tap.excerpt(began, events), recipe, path, onto and replace(onto))
+        future = self.submit(
+            jobs.train_and_save, self.buffer.excerpt(began, events), recipe, path, onto and replace(onto)
+        )
         while not future.ready():
             yield
         model, problem = future.get()

@@ -84,7 +84,7 @@ class Flashing(Paradigm):
         self.show(
             headline="This scene flashes", detail=f"{EPILEPSY_WARNING}\n\nPress Enter to go on, or Escape to leave."
         )
-        while not self.setting.consented:
+        while not self.context.consented:
             yield
         self.screen.measure_afresh()
         self.show(headline="Measuring the screen…", detail="")
@@ -110,7 +110,7 @@ class Flashing(Paradigm):
     def act(self, action: str) -> None:
         super().act(action)
         self._dark = self.state.paused
-        self.setting.consented |= action == CONSENT
+        self.context.consented |= action == CONSENT
 
     def swapped(self, time: float, live: bool) -> list[str]:
         """Returns the markers for the frame just shown, and readies the next."""

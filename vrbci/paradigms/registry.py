@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from vrbci.paradigms.base import Paradigm, Setting
+from vrbci.paradigms.base import Paradigm, ParadigmContext
 from vrbci.paradigms.scene_file import Scene
 
 # Imported only when chosen: neurofeedback need not wait for scikit-learn to load.
@@ -20,6 +20,6 @@ _PARADIGMS = {
 }
 
 
-def make_paradigm(scene: Scene, setting: Setting) -> Paradigm:
+def make_paradigm(scene: Scene, context: ParadigmContext) -> Paradigm:
     module, name = _PARADIGMS[scene.paradigm].rsplit(".", 1)
-    return getattr(import_module(f"vrbci.paradigms.{module}"), name)(scene, setting)
+    return getattr(import_module(f"vrbci.paradigms.{module}"), name)(scene, context)

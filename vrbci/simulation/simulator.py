@@ -30,7 +30,7 @@ _EYES = np.array([0.0, 80.0, -25.0])
 
 
 @dataclass(frozen=True)
-class Setup:
+class SimulatorConfig:
     labels: Sequence[str] = CAP_OF_SIZE[32]
     rate: float = 256.0
     skill: float = 1.0
@@ -38,14 +38,14 @@ class Setup:
 
 
 SETUPS = {
-    "": Setup(),
-    "novice": Setup(skill=0.45),
-    "noise": Setup(skill=0.0),
-    "loose": Setup(loose=("C4", "P7")),
-    "8": Setup(CAP_OF_SIZE[8]),
-    "19": Setup(CAP_OF_SIZE[19]),
-    "64": Setup(CAP_OF_SIZE[64], 512.0),
-    "128": Setup(CAP_OF_SIZE[128]),
+    "": SimulatorConfig(),
+    "novice": SimulatorConfig(skill=0.45),
+    "noise": SimulatorConfig(skill=0.0),
+    "loose": SimulatorConfig(loose=("C4", "P7")),
+    "8": SimulatorConfig(CAP_OF_SIZE[8]),
+    "19": SimulatorConfig(CAP_OF_SIZE[19]),
+    "64": SimulatorConfig(CAP_OF_SIZE[64], 512.0),
+    "128": SimulatorConfig(CAP_OF_SIZE[128]),
 }
 
 
@@ -87,7 +87,7 @@ class Simulator:
 
     live, connected = False, True
 
-    def __init__(self, setup: Setup | str = "", seed: int = 0) -> None:
+    def __init__(self, setup: SimulatorConfig | str = "", seed: int = 0) -> None:
         if isinstance(setup, str) and setup not in SETUPS:
             raise UserError(f"There is no simulator sim:{setup}. Use sim, or sim:{', sim:'.join(list(SETUPS)[1:])}.")
         self.name = f"sim:{setup}" if isinstance(setup, str) and setup else "sim"

@@ -10,7 +10,7 @@ from PySide6 import QtCore
 from vrbci.errors import UserError
 
 
-class Chores:
+class BackgroundTasks:
     """Results and faults come back on the GUI thread."""
 
     def __init__(self, on_fault: Callable[[str], Any]) -> None:

@@ -11,7 +11,7 @@ from vrbci.acquisition.source import now
 from vrbci.errors import UserError
 from vrbci.paths import unused
 from vrbci.render.core import gl
-from vrbci.render.core.loop import Show
+from vrbci.render.core.loop import RenderLoop
 from vrbci.render.media.saving import save_picture
 from vrbci.ui.application import fail
 
@@ -22,11 +22,11 @@ _YIELDING_FPS, _YIELDING_SHARE = 15.0, 0.15
 class ViewCanvas(app.Canvas):
     """`make_show` is called at the first frame, when the GL context exists."""
 
-    def __init__(self, make_show: Callable[[], Show], size: tuple[int, int], synced: bool = True) -> None:
+    def __init__(self, make_show: Callable[[], RenderLoop], size: tuple[int, int], synced: bool = True) -> None:
         self._make_show, self._synced = make_show, synced
         self.yields = False  # to another window: this one then draws seldom
         self.on_error: Callable[[Exception], Any] = fail
-        self.showing: Show | None = None
+        self.showing: RenderLoop | None = None
         self.on_frame: Callable[[], Any] = lambda: None
         self.on_escape: Callable[[], Any] = lambda: None
         self._stopped = False
@@ -47,7 +47,7 @@ class ViewCanvas(app.Canvas):
         ratio = self.native.devicePixelRatioF()
         return round(self.native.width() * ratio), round(self.native.height() * ratio)
 
-    def replace(self, make_show: Callable[[], Show]) -> None:
+    def replace(self, make_show: Callable[[], RenderLoop]) -> None:
         self.end_show()
         self._make_show, self._stopped = make_show, False
         self._timer.start(0)
@@ -156,7 +156,7 @@ class ViewCanvas(app.Canvas):
         if self.showing is not None and not event.native.isAutoRepeat():
             self.showing.view.key_released(_key_name(event))
 
-    def _save_picture(self, show: Show) -> None:
+    def _save_picture(self, show: RenderLoop) -> None:
         self.set_current()
         path = unused(Path("vrbci.png").resolve())
         try:

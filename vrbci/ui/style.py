@@ -30,7 +30,7 @@ QGroupBox {{ font-weight: bold; }}
 """
 
 
-def dress(app: Any) -> None:
+def apply_theme(app: Any) -> None:
     app.setStyle("Fusion")
     palette, role = QtGui.QPalette(QtGui.QColor(_LINE), QtGui.QColor(_PANEL)), QtGui.QPalette.ColorRole
     colors = {role.Base: _BACK, role.Highlight: _ACCENT, role.HighlightedText: _BACK, role.PlaceholderText: _DIM}

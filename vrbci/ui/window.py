@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 from vrbci.engine.engine import Engine
 from vrbci.render.core.display import Display
-from vrbci.render.core.loop import Show
+from vrbci.render.core.loop import RenderLoop
 from vrbci.render.core.view import View
 from vrbci.ui import application
 from vrbci.ui.canvas import ViewCanvas
 
 
-def run_window(make_view: Callable[[], View], engine: Engine | None, display: Display) -> Show | None:
+def run_window(make_view: Callable[[], View], engine: Engine | None, display: Display) -> RenderLoop | None:
     """Returns when the window is closed. Without --duration it stays open at the end, for a last look."""
     app = application.application()
-    canvas = ViewCanvas(lambda: Show(make_view(), engine, display), display.size, synced=not display.xr)
+    canvas = ViewCanvas(lambda: RenderLoop(make_view(), engine, display), display.size, synced=not display.xr)
 
     def leave_when_done() -> None:
         if canvas.showing and canvas.showing.done and (display.duration or display.fast or display.xr):

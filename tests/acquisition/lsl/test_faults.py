@@ -15,9 +15,9 @@ from vrbci.acquisition.lsl import source as lsl_source
 from vrbci.acquisition.registry import make_source
 from vrbci.acquisition.source import now
 from vrbci.engine.engine import Engine
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.engine.outputs.recorder import Recorder
-from vrbci.engine.stages.source_map import Mapper
+from vrbci.engine.stages.source_map import SourceMapStage
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.recording import read_recording
 from vrbci.paradigms.scene_file import load_scene
@@ -49,7 +49,7 @@ def test_play_sends_a_file_with_its_markers(data):
 
 
 def test_a_sender_killed_twenty_times_leaves_one_readable_recording(tmp_path):
-    with Engine(Feed(make_source("lsl:counting")), Mapper(optional=True)) as engine:
+    with Engine(Feed(make_source("lsl:counting")), SourceMapStage(optional=True)) as engine:
         engine.record(Recorder(tmp_path / "r.xdf", {}))
         for _ in range(21):
             before = engine.position
@@ -77,7 +77,7 @@ def test_a_heavy_stream_loses_nothing_behind_a_frozen_window(tmp_path):
 def test_a_silent_sender_earns_no_reward_and_resumes():
     scene, out = load_scene("bar"), outlet("amp", "EEG", eeg(["P3", "Pz", "P4"]), 250)
     scene.block[0].seconds, scene.feedback.threshold, scene.feedback.reward_rate = 5, -5, None
-    with launch(Plan(scene), Feed(make_source("lsl"))) as session:
+    with launch(RunConfig(scene), Feed(make_source("lsl"))) as session:
 
         def rewarded():
             state = session.step().scene
@@ -99,7 +99,7 @@ def test_half_the_declared_rate_is_shown_and_stops_calibration():
         wait_for(lambda: engine.alarm and engine.feed.true_rate == pytest.approx(250, rel=0.05), step=engine.advance)
     assert "declares 500 Hz" in engine.alarm and "--rate" in engine.alarm
     with (
-        launch(Plan(load_scene("gallery")), Feed(make_source("sim"), fast=True)) as session,
+        launch(RunConfig(load_scene("gallery")), Feed(make_source("sim"), fast=True)) as session,
         pytest.raises(ValueError, match="Calibration stopped"),
     ):
         session.paradigm.alarm = engine.alarm
@@ -124,7 +124,7 @@ def test_nan_and_impedances_in_a_stream():
     out = outlet("amp", "EEG", [*eeg(["C3", "C4"]), ("C4", "Impedance", "ohms")], 250)
     with (
         sending(out, 250, samples, clock=pylsl.local_clock),
-        Engine(Feed(make_source("lsl")), Mapper(optional=True)) as engine,
+        Engine(Feed(make_source("lsl")), SourceMapStage(optional=True)) as engine,
     ):
         engine.run_for(1.5)
         snapshot = engine.snapshot()

@@ -11,8 +11,8 @@ from tests.helpers import refusal, result, run
 from tests.planted import imagery_file
 from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.file import FileSource
-from vrbci.decoders.buffer import Tap
-from vrbci.decoders.online.decoder import Decider
+from vrbci.decoders.buffer import EegBuffer
+from vrbci.decoders.online.decoder import OnlineDecoder
 from vrbci.decoders.storage.model_file import load_model
 from vrbci.decoders.training.fitting import Dataset
 from vrbci.decoders.training.trials import Recipe
@@ -61,7 +61,7 @@ def test_live_decisions_are_those_of_evaluate(folder, method):
             engine.feed.advance(0.037)
             engine.advance()
         live = engine.snapshot().decision
-    offline = list(Decider(model, Tap.of(read_recording(folder / "test_raw.fif"))).catch_up(live.time))[-1]
+    offline = list(OnlineDecoder(model, EegBuffer.of(read_recording(folder / "test_raw.fif"))).catch_up(live.time))[-1]
     np.testing.assert_allclose(
         [*live.probabilities, live.distance], [*offline.probabilities, offline.distance], atol=1e-5
     )
@@ -75,7 +75,7 @@ def test_sensitivity_orders_firings_and_adapting_keeps_the_hits(folder):
 
 
 def test_no_training_window_shares_a_sample_with_a_test_window(folder):
-    dataset = Dataset.of([Tap.of(read_recording(folder / "learn_raw.fif"))], Recipe("switch", {"left": "on"}))
+    dataset = Dataset.of([EegBuffer.of(read_recording(folder / "learn_raw.fif"))], Recipe("switch", {"left": "on"}))
     for learn, test in dataset.folds():
         assert (
             np.abs(dataset.trials.times[learn, None] - dataset.trials.times[test]).min()

@@ -64,9 +64,9 @@ def test_nothing_moves_while_paused(model):
     with session_of(load_scene("gallery"), model=model) as session:
         until(session, lambda state: state.moving)
         session.toggle_pause()
-        session.hurry(0.125)
+        session.advance_virtual_time(0.125)
         pose = session.paradigm.state.pose
-        session.hurry(5)
+        session.advance_virtual_time(5)
         assert session.paradigm.state.pose == pose
 
 
@@ -89,7 +89,7 @@ def test_outputs_reach_lsl_and_osc(model):
             inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", "vrbci-events", timeout=10)[0], recover=False)
             inlet.open_stream(10)
             while session.paradigm.time < 14:
-                session.hurry(0.125)
+                session.advance_virtual_time(0.125)
                 markers += [sample[0] for sample in inlet.pull_chunk()[0]]
                 with pytest.raises(BlockingIOError):
                     while True:

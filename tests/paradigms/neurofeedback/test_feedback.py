@@ -75,7 +75,7 @@ def test_a_replay_gives_the_same_values_with_the_operator_s_actions(tmp_path):
     with session_of(scene, recording=tmp_path / "live.xdf") as session:
         for seconds, action in ((13, "vrbci/pause"), (15, "vrbci/resume"), (18, "vrbci/threshold/1.5"), (99, "")):
             while session.paradigm.time < seconds and not session.done:
-                session.hurry(0.07)
+                session.advance_virtual_time(0.07)
             session.act(action)
     live, again = read_stored(tmp_path / "live.xdf").feedback, shown(tmp_path, scene, tmp_path / "live.xdf")
     assert live["threshold"][-1] == 1.5

@@ -11,7 +11,7 @@ def picture_of(session, view=None, stereo=None):
 
     view = view or view_for(session)
     for _ in range(20):
-        session.hurry(0.125)
+        session.advance_virtual_time(0.125)
         view.update(session.snapshot())
     return Compositor(view, stereo).picture(640, 360).astype(int)
 

@@ -30,13 +30,15 @@ def brain(
     from vrbci.acquisition.registry import make_source
     from vrbci.engine.engine import Engine
     from vrbci.engine.outputs.recorder import Recorder
-    from vrbci.engine.stages.source_map import Mapper, MapSettings
+    from vrbci.engine.stages.source_map import MapSettings, SourceMapStage
 
     opened = make_source(source, reading, display.seed, options.names(markers))
     display = showing.with_fallback(display, "brain")
     if (display.headless or display.fast) and display.duration is None and not isinstance(opened, FileSource):
         display = replace(display, duration=showing.GLIMPSE_SECONDS)
-    mapper = Mapper(MapSettings(band, method, regularization), optional=not display.headless or model is not None)
+    mapper = SourceMapStage(
+        MapSettings(band, method, regularization), optional=not display.headless or model is not None
+    )
     engine = Engine(showing.make_feed(opened, display), mapper, options.mains_of(mains))
 
     if model is not None:

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from vrbci.cli import options, output
-from vrbci.cli.loading import load_taps
+from vrbci.cli.loading import load_buffers
 from vrbci.errors import UserError
 
 
@@ -32,9 +32,9 @@ def compare(
         raise UserError("--methods is empty. Name some, such as riemann,furia.")
     people, datasets, notes = comparing.by_person(files), {}, list[str]()
     for person, own in people.items():
-        taps = load_taps(own, reading, notes)
+        buffers = load_buffers(own, reading, notes)
         for name, recipe in recipes.items():
-            dataset = Dataset.of(taps, recipe)
+            dataset = Dataset.of(buffers, recipe)
             datasets[name, person] = dataset.shuffled(seed) if shuffle else dataset
     with output.progress("Cross-validating") as report:
         reports = comparing.compare(datasets, jobs or -1, scheduler, report)

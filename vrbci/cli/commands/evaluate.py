@@ -1,7 +1,7 @@
 from typing import Any
 
 from vrbci.cli import options, output
-from vrbci.cli.loading import load_taps
+from vrbci.cli.loading import load_buffers
 
 
 @options.with_groups(reading=options.reading)
@@ -20,9 +20,9 @@ def evaluate(
     from vrbci.decoders.training.scoring import in_words
 
     loaded, notes = load_model(model), list[str]()
-    taps = load_taps(files, reading, notes)
+    buffers = load_buffers(files, reading, notes)
     with output.progress("Scoring") as report:
-        result = score(loaded, taps, adapt, sensitivity, report)
+        result = score(loaded, buffers, adapt, sensitivity, report)
     output.note(*notes, *result["notes"])
     if json:
         return output.print_json(result)

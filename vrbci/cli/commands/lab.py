@@ -29,7 +29,7 @@ def lab(
     """Teach source localization: a sandbox, lessons and a quiz."""
     from vrbci.acquisition.registry import make_source
     from vrbci.engine.engine import Engine
-    from vrbci.engine.stages.source_map import Mapper
+    from vrbci.engine.stages.source_map import SourceMapStage
     from vrbci.lab.lab import Lab
     from vrbci.lab.lesson import all_lessons, lesson_path, load_lesson
 
@@ -50,7 +50,7 @@ def lab(
     def make_engine() -> Engine:
         return Engine(
             showing.make_feed(opened, Display(fast=display.headless and not opened.live)),
-            Mapper(optional=not display.headless),
+            SourceMapStage(optional=not display.headless),
         )
 
     def make_view() -> Any:

@@ -73,7 +73,7 @@ def run(
 ) -> None:
     """Calibrate if need be, then play a scene."""
     from vrbci.acquisition.registry import make_source
-    from vrbci.engine.launch import Plan, launch
+    from vrbci.engine.launch import RunConfig, launch
     from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
 
     loaded = load_scene(scene)
@@ -89,7 +89,9 @@ def run(
     opened = make_source(source, reading, display.seed, options.names(markers))
     display = showing.with_fallback(display, loaded.name)
     live = opened.live or (source.partition(":")[0] == "sim" and not display.fast and not display.headless)
-    plan = Plan(loaded, participant, display.seed, model, switch, save_model, learn, baseline, lsl_out=lsl_out, osc=osc)
+    plan = RunConfig(
+        loaded, participant, display.seed, model, switch, save_model, learn, baseline, lsl_out=lsl_out, osc=osc
+    )
     plan = replace(plan, recording=options.recording(record, no_record, live), real_screen=not display.headless)
     session = launch(replace(plan, mains=options.mains_of(mains), reading=reading), showing.make_feed(opened, display))
 

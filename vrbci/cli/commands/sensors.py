@@ -5,7 +5,7 @@ import typer
 
 from vrbci.cli import display as showing
 from vrbci.cli import options, output
-from vrbci.cli.loading import load_taps
+from vrbci.cli.loading import load_buffers
 from vrbci.errors import UserError
 from vrbci.paths import check_output
 from vrbci.render.core.display import Display
@@ -39,14 +39,14 @@ def sensors(
     if out is not None:
         check_output(out, ".png", inputs=files)
     notes, people = list[str](), {}
-    taps = {person: load_taps(own, reading, notes) for person, own in by_person(files).items()}
-    every = [tap.montage for own in taps.values() for tap in own]
+    buffers = {person: load_buffers(own, reading, notes) for person, own in by_person(files).items()}
+    every = [buffer.montage for own in buffers.values() for buffer in own]
     montage = every[0].pick([i for i, label in enumerate(every[0].labels) if all(label in m.labels for m in every)])
     if keep > len(montage):
         raise UserError(
             f"--keep {keep} is more than the {len(montage)} channels that these files share. Give at most that."
         )
-    datasets = {person: Dataset.of(own, Recipe("p300", **training), montage) for person, own in taps.items()}
+    datasets = {person: Dataset.of(own, Recipe("p300", **training), montage) for person, own in buffers.items()}
     epochs = {
         person: selection.Epochs.of(dataset, np.ones(len(dataset.trials), bool)) for person, dataset in datasets.items()
     }

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from vrbci.cli import options, output
-from vrbci.cli.loading import load_taps
+from vrbci.cli.loading import load_buffers
 from vrbci.paths import check_output
 
 _METHODS = "furia, furia-rules, bandpower-rules, csp, riemann, switch, switch-riemann, p300, p300-pearson or ssvep."
@@ -30,7 +30,7 @@ def train(
     recipe.about.load()
     check_output(out, inputs=files)
     check_model_output(out)
-    dataset = fitting.Dataset.of(load_taps(files, reading, notes), recipe)
+    dataset = fitting.Dataset.of(load_buffers(files, reading, notes), recipe)
     with output.progress(f"Training {recipe.method}") as report:
         model = fitting.train(dataset, report)
     save_model(model, out)

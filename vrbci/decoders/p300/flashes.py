@@ -82,7 +82,7 @@ def calibration_of(scores: np.ndarray, targets: np.ndarray) -> Calibration:
     return max(0.0, float((on - off) / variance)), float((on + off) / 2)
 
 
-class Odds:
+class SymbolPosterior:
     """Each symbol against the others, and against a person who looks away: at first an even bet."""
 
     def __init__(self, symbols: Sequence[str], calibration: Calibration | None) -> None:
@@ -109,7 +109,7 @@ class Odds:
         chances[-1] = chances[-1] ** 10  # giving up on someone who is trying costs more than flashing on
         return [*self._symbols, NOTHING][int(chances.argmax())] if chances.max() >= sure else None
 
-    def last_word(self) -> str:
+    def final_choice(self) -> str:
         """When the repetitions have run out."""
         return self.best if self._calibration is None else self.choice(0.8) or NOTHING
 
@@ -130,14 +130,14 @@ def spelling_report(flashes: Sequence[Flash], scores: np.ndarray, calibration: C
         lights = {flash.lit for flash, _ in own}
         if own[0][0].wanted == NOTHING or len(own) < len(lights) or len(lights) < 2:
             continue
-        odds, row, early = Odds(sorted(set().union(*lights)), calibration), [], None
+        odds, row, early = SymbolPosterior(sorted(set().union(*lights)), calibration), [], None
         for count, (flash, score) in enumerate(own, 1):
             odds.add(flash.lit, score)
             if count % len(lights) == 0:
                 row.append(odds.best)
                 if early is None and (choice := odds.choice(SURE)):
                     early = choice, len(row)
-        choice, repetitions = early or (odds.last_word(), len(row))
+        choice, repetitions = early or (odds.final_choice(), len(row))
         wanted.append(own[0][0].wanted)
         guesses.append(row)
         needed.append(repetitions)

@@ -8,7 +8,7 @@ import numpy as np
 
 from vrbci.decoders.p300 import estimators as p300
 from vrbci.decoders.p300.flashes import TARGET, Flash
-from vrbci.decoders.training.fitting import Dataset, Progress, judged
+from vrbci.decoders.training.fitting import Dataset, Progress, score_folds
 
 COSTS = ("ssnr", "power", "flash", "character")
 _FILTERS = 4
@@ -153,7 +153,7 @@ def accuracy_curve(dataset: Dataset, keep: int, cost: str, filtered: bool, progr
                 unseen.data[:, rows]
             )
         progress((number + 1) / len(folds))
-    reports = [judged(dataset, each) for each in scores]
+    reports = [score_folds(dataset, each) for each in scores]
     return [
         {
             "electrodes": size,

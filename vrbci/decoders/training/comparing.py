@@ -8,7 +8,7 @@ from typing import Any
 
 from joblib import Parallel, delayed, parallel_config
 
-from vrbci.decoders.training.fitting import Dataset, Progress, held_out, joined, judged
+from vrbci.decoders.training.fitting import Dataset, Progress, held_out, merge_folds, score_folds
 from vrbci.errors import UserError, first_line
 
 _PERSON = re.compile(r"sub-[a-z0-9]+|(?<![a-z])(subject|subj|participant|person|sub|s|p)[-_]?\d+", re.IGNORECASE)
@@ -64,4 +64,4 @@ def compare(
     for done, scores in enumerate(_results([job for _, job in jobs], workers, scheduler)):
         parts[jobs[done][0]].append(scores)
         progress((done + 1) / len(jobs))
-    return {key: judged(dataset, joined(dataset, parts[key])) for key, dataset in datasets.items()}
+    return {key: score_folds(dataset, merge_folds(dataset, parts[key])) for key, dataset in datasets.items()}

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.model import Model
-from vrbci.decoders.online.decoder import Decider
+from vrbci.decoders.online.decoder import OnlineDecoder
 from vrbci.decoders.p300.flashes import TARGET, spelling_report
 from vrbci.decoders.training import scoring
 from vrbci.decoders.training.fitting import Progress, flashes_for
@@ -16,23 +16,25 @@ from vrbci.dsp.artefacts import Artefact
 from vrbci.formats.xdf.stored import DROPPED
 
 
-def _switch(model: Model, runs: list[tuple[Tap, Decider]], progress: Progress) -> dict[str, Any]:
+def _switch(model: Model, runs: list[tuple[EegBuffer, OnlineDecoder]], progress: Progress) -> dict[str, Any]:
     hits, firings, periods = 0, 0, []
-    for tap, decider in runs:
-        periods.append(on_periods(tap, model.recipe))
-        times = np.array([decision.time for decision in decider.catch_up() if decision.fired])
+    for buffer, decoder in runs:
+        periods.append(on_periods(buffer, model.recipe))
+        times = np.array([decision.time for decision in decoder.catch_up() if decision.fired])
         hits, firings = hits + scoring.count_hits(times, periods[-1]), firings + len(times)
         progress(len(periods) / len(runs))
     every = np.vstack(periods)
-    return scoring.switch_report(hits, firings, len(every), sum(tap.seconds for tap, _ in runs), np.diff(every).sum())
+    return scoring.switch_report(
+        hits, firings, len(every), sum(buffer.seconds for buffer, _ in runs), np.diff(every).sum()
+    )
 
 
-def _cued(model: Model, runs: list[tuple[Tap, Decider]], progress: Progress) -> dict[str, Any]:
+def _cued(model: Model, runs: list[tuple[EegBuffer, OnlineDecoder]], progress: Progress) -> dict[str, Any]:
     truth, predicted, spoiled = [], [], 0
-    for done, (tap, decider) in enumerate(runs, 1):
-        cues = cut([tap], model.recipe, tap.montage.pick([0]))
+    for done, (buffer, decoder) in enumerate(runs, 1):
+        cues = cut([buffer], model.recipe, buffer.montage.pick([0]))
         for cue, label in zip(cues.times, cues.labels, strict=True):
-            scores, verdict = decider.on_cue(cue)
+            scores, verdict = decoder.on_cue(cue)
             truth.append(label)
             predicted.append(model.classes[scores.argmax()])
             spoiled += verdict not in (Artefact.NONE, Artefact.BLINK)
@@ -40,26 +42,26 @@ def _cued(model: Model, runs: list[tuple[Tap, Decider]], progress: Progress) -> 
     return scoring.accuracy_report(np.array(truth), np.array(predicted)) | {"trials_with_artefacts": spoiled}
 
 
-def _flashes(model: Model, runs: list[tuple[Tap, Decider]], progress: Progress) -> dict[str, Any]:
-    taps = [tap for tap, _ in runs]
-    cues = cut(taps, model.recipe, taps[0].montage.pick([0]))
+def _flashes(model: Model, runs: list[tuple[EegBuffer, OnlineDecoder]], progress: Progress) -> dict[str, Any]:
+    buffers = [buffer for buffer, _ in runs]
+    cues = cut(buffers, model.recipe, buffers[0].montage.pick([0]))
     margins = np.array(
         [np.diff(runs[run][1].on_cue(time)[0])[0] for run, time in zip(cues.runs, cues.times, strict=True)]
     )
-    spelled = spelling_report(flashes_for(cues, taps, model.recipe), margins, model.figures.get("calibration"))
+    spelled = spelling_report(flashes_for(cues, buffers, model.recipe), margins, model.figures.get("calibration"))
     return scoring.auc_report(cues.labels == TARGET, margins) | spelled
 
 
 def evaluate(
     model: Model,
-    taps: Sequence[Tap],
+    buffers: Sequence[EegBuffer],
     adapt: bool = False,
     sensitivity: float | None = None,
     progress: Progress = lambda share: None,
 ) -> dict[str, Any]:
     notes: list[str] = []
-    runs = [(tap, Decider(model, tap, adapt, sensitivity, notes=notes)) for tap in taps]
+    runs = [(buffer, OnlineDecoder(model, buffer, adapt, sensitivity, notes=notes)) for buffer in buffers]
     report = {"switch": _switch, "trials": _cued, "flashes": _flashes}[model.kind](model, runs, progress)
-    if dropped := sum(event.name == DROPPED for tap in taps for event in tap.events):
+    if dropped := sum(event.name == DROPPED for buffer in buffers for event in buffer.events):
         notes.append(f"The screen dropped {dropped} frames while it flashed; {DROPPED} marks each.")
-    return report | {"simulated": any(tap.simulated for tap in taps), "notes": list(dict.fromkeys(notes))}
+    return report | {"simulated": any(buffer.simulated for buffer in buffers), "notes": list(dict.fromkeys(notes))}

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.imagery.switch import Trigger
-from vrbci.decoders.model import Model, filled_in
+from vrbci.decoders.model import Model, interpolate_bad_channels
 from vrbci.decoders.p300.flashes import TARGET, Flash, calibration_of, spelling_report
 from vrbci.decoders.training import scoring
 from vrbci.decoders.training.trials import SWITCH_STEP, Recipe, Trials, completed, cut, flashes_of, on_periods
@@ -24,11 +24,13 @@ Progress = Callable[[float], Any]
 _FOLDS = 5
 
 
-def flashes_for(trials: Trials, taps: Sequence[Tap], recipe: Recipe) -> list[Flash]:
+def flashes_for(trials: Trials, buffers: Sequence[EegBuffer], recipe: Recipe) -> list[Flash]:
     if recipe.about.kind != "flashes":
         return []
     found = {
-        (run, tap.time_of(flash.event)): flash for run, tap in enumerate(taps) for flash in flashes_of(tap, recipe, run)
+        (run, buffer.time_of(flash.event)): flash
+        for run, buffer in enumerate(buffers)
+        for flash in flashes_of(buffer, recipe, run)
     }
     return [found[key] for key in zip(trials.runs.tolist(), trials.times.tolist(), strict=True)] if found else []
 
@@ -44,11 +46,13 @@ class Dataset:
     flashes: list[Flash] = field(default_factory=list)  # one for each trial of a speller
 
     @classmethod
-    def of(cls, taps: Sequence[Tap], recipe: Recipe, montage: Montage | None = None) -> "Dataset":
-        recipe = completed(recipe, taps)
-        periods = [on_periods(tap, recipe) for tap in taps] if recipe.about.kind == "switch" else []
-        trials = cut(taps, recipe, montage)
-        return cls(recipe, trials, periods, any(tap.simulated for tap in taps), flashes_for(trials, taps, recipe))
+    def of(cls, buffers: Sequence[EegBuffer], recipe: Recipe, montage: Montage | None = None) -> "Dataset":
+        recipe = completed(recipe, buffers)
+        periods = [on_periods(buffer, recipe) for buffer in buffers] if recipe.about.kind == "switch" else []
+        trials = cut(buffers, recipe, montage)
+        return cls(
+            recipe, trials, periods, any(buffer.simulated for buffer in buffers), flashes_for(trials, buffers, recipe)
+        )
 
     def shuffled(self, seed: int) -> "Dataset":
         """The same EEG with labels that mean nothing: any method should then be at chance."""
@@ -109,7 +113,7 @@ def fit(recipe: Recipe, trials: Trials) -> Model:
     estimator = recipe.about.load()(trials.rate, trials.montage, recipe.lead)
     estimator.set_params(**{key: value for key, value in recipe.options.items() if key in estimator.get_params()})
     timing = {"onsets": trials.onsets} if recipe.about.kind == "flashes" else {}
-    estimator.fit(filled_in(trials.data, trials.bad, covariance), trials.labels, **timing)
+    estimator.fit(interpolate_bad_channels(trials.data, trials.bad, covariance), trials.labels, **timing)
     if (level := getattr(getattr(estimator, "extractor_", None), "level_", 0)) > 0.01:
         reached = f"p < {level:g}" if level < 1 else "no significance at all"
         notes.append(f"No region reached a corrected p < 0.01. These regions are tentative, at {reached}.")
@@ -130,7 +134,7 @@ def held_out(dataset: Dataset, learn: np.ndarray, test: np.ndarray) -> np.ndarra
     return scores
 
 
-def joined(dataset: Dataset, parts: Sequence[np.ndarray]) -> np.ndarray:
+def merge_folds(dataset: Dataset, parts: Sequence[np.ndarray]) -> np.ndarray:
     """The folds' scores, back in the trials' order."""
     scores = np.empty((len(dataset.trials), parts[0].shape[1]))
     for (_, test), part in zip(dataset.folds(), parts, strict=True):
@@ -145,7 +149,7 @@ def _firings(trials: Trials, scores: np.ndarray, run: int) -> np.ndarray:
     return trials.times[rows][[trigger.update(*state) for state in zip(on, blinks, strict=True)]]
 
 
-def judged(dataset: Dataset, scores: np.ndarray) -> dict[str, Any]:
+def score_folds(dataset: Dataset, scores: np.ndarray) -> dict[str, Any]:
     trials = dataset.trials
     if dataset.recipe.about.kind == "switch":
         firings = [_firings(trials, scores, run) for run in range(len(dataset.periods))]
@@ -191,8 +195,8 @@ def train(dataset: Dataset, progress: Progress = lambda share: None) -> Model:
     for learn, test in folds:
         parts.append(held_out(dataset, learn, test))
         progress(len(parts) / (len(folds) + 1))
-    model, scores = fit(dataset.recipe, trials), joined(dataset, parts)
-    model.validation, model.simulated = judged(dataset, scores), dataset.simulated
+    model, scores = fit(dataset.recipe, trials), merge_folds(dataset, parts)
+    model.validation, model.simulated = score_folds(dataset, scores), dataset.simulated
     if model.kind == "flashes":
         model.figures["calibration"] = calibration_of(scores[:, 1] - scores[:, 0], trials.labels == TARGET)
         return model

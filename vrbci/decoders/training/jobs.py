@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.model import Model
 from vrbci.decoders.storage.model_file import save_model
 from vrbci.decoders.training.fitting import Dataset, train
@@ -21,13 +21,13 @@ def warm_up() -> None:
     """Does nothing, but a worker has to import this module to run it."""
 
 
-def train_and_save(tap: Tap, recipe: Recipe, path: Path | None, onto: Model | None) -> tuple[Model, str]:
+def train_and_save(buffer: EegBuffer, recipe: Recipe, path: Path | None, onto: Model | None) -> tuple[Model, str]:
     """The model, and what went wrong in saving it: a full disk must not waste a calibration."""
     if onto is not None and onto.trials is not None:
-        more = cut([tap], replace(onto.recipe, events=recipe.events), onto.trials.montage, onto.rate)
-        model = train(Dataset(onto.recipe, onto.trials.followed_by(more), simulated=onto.simulated or tap.simulated))
+        more = cut([buffer], replace(onto.recipe, events=recipe.events), onto.trials.montage, onto.rate)
+        model = train(Dataset(onto.recipe, onto.trials.followed_by(more), simulated=onto.simulated or buffer.simulated))
     else:
-        model = train(Dataset.of([tap], recipe))
+        model = train(Dataset.of([buffer], recipe))
     try:
         if path is not None:
             make_folder(path.parent)

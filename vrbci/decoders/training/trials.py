@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from vrbci.decoders.buffer import Tap, verdict_on
+from vrbci.decoders.buffer import EegBuffer, window_artefact
 from vrbci.decoders.p300.flashes import OTHER, SYMBOLS, TARGET, Flash, Symbols, flashes_in
 from vrbci.decoders.registry import METHODS, Method
 from vrbci.errors import UserError, listing
@@ -90,34 +90,41 @@ class Trials:
         return replace(self, data=self.data[:, rows], bad=self.bad[:, rows], montage=self.montage.pick(rows))
 
 
-def flashes_of(tap: Tap, recipe: Recipe, run: int = 0) -> list[Flash]:
+def flashes_of(buffer: EegBuffer, recipe: Recipe, run: int = 0) -> list[Flash]:
     """Empty where markers name targets outright, as in a plain oddball run."""
-    return [] if recipe.events else flashes_in(tap.events, tap.symbols or recipe.symbols or SYMBOLS, tap.name, run)
+    return (
+        []
+        if recipe.events
+        else flashes_in(buffer.events, buffer.symbols or recipe.symbols or SYMBOLS, buffer.name, run)
+    )
 
 
-def cues_of(tap: Tap, recipe: Recipe) -> list[tuple[Event, str]]:
+def cues_of(buffer: EegBuffer, recipe: Recipe) -> list[tuple[Event, str]]:
     if recipe.about.kind == "flashes" and not recipe.events:
-        return [(flash.event, flash.label) for flash in flashes_of(tap, recipe)]
-    known = {name: recipe.class_of(name) for name in {event.name for event in tap.events}}
-    return [(event, label) for event in tap.events if (label := known[event.name]) is not None]
+        return [(flash.event, flash.label) for flash in flashes_of(buffer, recipe)]
+    known = {name: recipe.class_of(name) for name in {event.name for event in buffer.events}}
+    return [(event, label) for event in buffer.events if (label := known[event.name]) is not None]
 
 
-def on_periods(tap: Tap, recipe: Recipe) -> np.ndarray:
+def on_periods(buffer: EegBuffer, recipe: Recipe) -> np.ndarray:
     """When a switch should be on: (start, end) for each cue."""
     periods = [
-        (tap.time_of(event), tap.time_of(event) + (event.duration or recipe.span[1]))
-        for event, _ in cues_of(tap, recipe)
+        (buffer.time_of(event), buffer.time_of(event) + (event.duration or recipe.span[1]))
+        for event, _ in cues_of(buffer, recipe)
     ]
     return np.reshape(periods, (-1, 2))
 
 
-def completed(recipe: Recipe, taps: Sequence[Tap]) -> Recipe:
+def completed(recipe: Recipe, buffers: Sequence[EegBuffer]) -> Recipe:
     """Fill in the classes and the window from the recordings, and refuse what cannot work."""
-    present = Counter(event.name for tap in taps for event in tap.events if not event.name.startswith(_BOOKKEEPING))
+    present = Counter(
+        event.name for buffer in buffers for event in buffer.events if not event.name.startswith(_BOOKKEEPING)
+    )
     found = listing((f"{name} ({count})" for name, count in sorted(present.items())), 14)
     if not present:
         raise UserError(
-            f"{listing(tap.name for tap in taps)}: there are no markers. Give recordings with a marker at each cue."
+            f"{listing(buffer.name for buffer in buffers)}: there are no markers. "
+            "Give recordings with a marker at each cue."
         )
     for marker, name in recipe.events.items():
         if not any(map(replace(recipe, events={marker: name}).class_of, present)):
@@ -139,7 +146,7 @@ def completed(recipe: Recipe, taps: Sequence[Tap]) -> Recipe:
             )
         events = {marker: name for marker, name in events.items() if name.lower() != "rest"}
     recipe = replace(recipe, events=events)
-    counts = Counter(label for tap in taps for _, label in cues_of(tap, recipe))
+    counts = Counter(label for buffer in buffers for _, label in cues_of(buffer, recipe))
     if recipe.about.kind != "switch" and len(counts) < 2:
         raise UserError(
             f"There is only one class, {listing(counts)}. Name at least two with --event; markers present: {found}."
@@ -149,13 +156,15 @@ def completed(recipe: Recipe, taps: Sequence[Tap]) -> Recipe:
             f"Too few trials: {listing(few)}, and a class needs {FEWEST_TRIALS}. "
             "Record more, or choose classes with --event."
         )
-    return _with_window(recipe, taps)
+    return _with_window(recipe, buffers)
 
 
-def _with_window(recipe: Recipe, taps: Sequence[Tap]) -> Recipe:
-    cues = [[event for event, _ in cues_of(tap, recipe)] for tap in taps]
+def _with_window(recipe: Recipe, buffers: Sequence[EegBuffer]) -> Recipe:
+    cues = [[event for event, _ in cues_of(buffer, recipe)] for buffer in buffers]
     lasts = float(np.median([event.duration for run in cues for event in run]))
-    gaps = np.concatenate([np.diff([tap.time_of(event) for event in run]) for tap, run in zip(taps, cues, strict=True)])
+    gaps = np.concatenate(
+        [np.diff([buffer.time_of(event) for event in run]) for buffer, run in zip(buffers, cues, strict=True)]
+    )
     # A little past a cue's end is allowed, for the beta rebound.
     first, last = -2.0, min(lasts + 1.5 if lasts >= 1 else 30.0, float(np.median(gaps)) if len(gaps) else 30.0)
     usual = recipe.about.usual_window
@@ -163,7 +172,7 @@ def _with_window(recipe: Recipe, taps: Sequence[Tap]) -> Recipe:
     lead = _FLASH_LEAD_SECONDS if recipe.about.kind == "flashes" else LEAD_SECONDS
     if recipe.about.kind == "flashes":  # their windows overlap
         (first, last), usual = (-0.5, 2.0), recipe.about.usual_window
-    if epochs := next((tap.epochs for tap in taps if tap.epochs), None):
+    if epochs := next((buffer.epochs for buffer in buffers if buffer.epochs), None):
         if recipe.about.kind == "switch":
             raise UserError("A switch learns from continuous recordings, and these are epochs. Give the raw files.")
         (first, last), usual = epochs, (max(epochs[0], 0.0), epochs[1])
@@ -177,55 +186,61 @@ def _with_window(recipe: Recipe, taps: Sequence[Tap]) -> Recipe:
     return replace(recipe, window=(start, end), lead=min(lead, start - first) if epochs else lead)
 
 
-def rows_for(montage: Montage, tap: Tap, what: str) -> np.ndarray:
+def rows_for(montage: Montage, buffer: EegBuffer, what: str) -> np.ndarray:
     """Where a montage's channels are in a tap, by name."""
-    names = {label.lower(): row for row, label in enumerate(tap.montage.labels)}
+    names = {label.lower(): row for row, label in enumerate(buffer.montage.labels)}
     if missing := [label for label in montage.labels if label.lower() not in names]:
         raise UserError(
-            f"{tap.name} lacks {listing(missing)}, which {what} has. "
+            f"{buffer.name} lacks {listing(missing)}, which {what} has. "
             "Use the same cap, name the channels with --channels, or train on the shared ones with --pick."
         )
     return np.array([names[label.lower()] for label in montage.labels])
 
 
-def _switch_marks(tap: Tap, recipe: Recipe) -> list[tuple[float, float, str]]:
-    ends, (cue, over) = np.arange(recipe.seconds, tap.seconds, SWITCH_STEP), on_periods(tap, recipe).T[..., None]
+def _switch_marks(buffer: EegBuffer, recipe: Recipe) -> list[tuple[float, float, str]]:
+    ends, (cue, over) = np.arange(recipe.seconds, buffer.seconds, SWITCH_STEP), on_periods(buffer, recipe).T[..., None]
     starts = ends - recipe.seconds + recipe.lead
     on = ((starts >= cue + recipe.span[0] - 0.1) & (ends <= np.minimum(over, cue + recipe.span[1]) + 0.1)).any(0)
     off = ~((ends > cue) & (starts < over + 0.5)).any(0)
     labels = np.where(on, "on", np.where(off, "off", "")).astype(object)
     # Off is a mixture. Where other cues say what the person did instead, the switch learns each kind.
-    others = [event for event in tap.events if event.duration >= 2 and recipe.class_of(event.name) is None]
+    others = [event for event in buffer.events if event.duration >= 2 and recipe.class_of(event.name) is None]
     for event in others if len({event.name for event in others}) <= 4 else []:
-        labels[off & (starts + ends >= 2 * (tap.time_of(event) + recipe.span[0]))] = f"off: {event.name}"
+        labels[off & (starts + ends >= 2 * (buffer.time_of(event) + recipe.span[0]))] = f"off: {event.name}"
     return list(zip(ends, ends, labels.tolist(), strict=True))
 
 
-def cut(taps: Sequence[Tap], recipe: Recipe, montage: Montage | None = None, rate: float | None = None) -> Trials:
+def cut(
+    buffers: Sequence[EegBuffer], recipe: Recipe, montage: Montage | None = None, rate: float | None = None
+) -> Trials:
     """Windows that run past a recording's end are left out."""
-    montage, rate = montage or recipe.about.channels_of(taps[0].montage), rate or recipe.about.rate or taps[0].rate
+    montage, rate = (
+        montage or recipe.about.channels_of(buffers[0].montage),
+        rate or recipe.about.rate or buffers[0].rate,
+    )
     found = []
-    for run, tap in enumerate(taps):
-        rows = rows_for(montage, tap, taps[0].name if run else "the model")
+    for run, buffer in enumerate(buffers):
+        rows = rows_for(montage, buffer, buffers[0].name if run else "the model")
         if recipe.about.kind == "switch":
-            marks = _switch_marks(tap, recipe)
+            marks = _switch_marks(buffer, recipe)
         else:
             marks = [
-                (tap.time_of(event), tap.time_of(event) + recipe.span[1], label)
-                for event, label in cues_of(tap, recipe)
+                (buffer.time_of(event), buffer.time_of(event) + recipe.span[1], label)
+                for event, label in cues_of(buffer, recipe)
             ]
         for time, end, label in marks:
-            if tap.epochs and recipe.span[1] > tap.epochs[1] + 1e-6:
+            if buffer.epochs and recipe.span[1] > buffer.epochs[1] + 1e-6:
                 raise UserError(
-                    f"The trials of {tap.name} end at {tap.epochs[1]:g} s, before the window does. Cut longer epochs."
+                    f"The trials of {buffer.name} end at {buffer.epochs[1]:g} s, before the window does. "
+                    "Cut longer epochs."
                 )
-            if tap.holds(end, recipe.seconds - recipe.lead):
-                data, codes, bad = tap.window(
-                    end, recipe.seconds, rate, rows, time + tap.epochs[0] if tap.epochs else -np.inf
+            if buffer.holds(end, recipe.seconds - recipe.lead):
+                data, codes, bad = buffer.window(
+                    end, recipe.seconds, rate, rows, time + buffer.epochs[0] if buffer.epochs else -np.inf
                 )
-                found.append((data.astype(np.float32), label, run, time, bad, int(verdict_on(codes))))
+                found.append((data.astype(np.float32), label, run, time, bad, int(window_artefact(codes))))
     if not found:
-        markers = listing(sorted({event.name for tap in taps for event in tap.events}))
+        markers = listing(sorted({event.name for buffer in buffers for event in buffer.events}))
         raise UserError(
             f"No whole trial follows a marker {listing(recipe.events)}; markers present: {markers}. "
             "Check the file and --event."

@@ -11,7 +11,7 @@ from vrbci.acquisition.source import Marker, SourceInfo, now
 from vrbci.dsp.filters import MAINS
 from vrbci.dsp.preprocessor import Block
 from vrbci.engine.engine import Engine
-from vrbci.engine.stages.source_map import Mapper, MapSettings
+from vrbci.engine.stages.source_map import MapSettings, SourceMapStage
 from vrbci.formats.xdf.stored import NOTE
 from vrbci.paradigms.base import PAUSE, RESUME, THRESHOLD, Paradigm
 from vrbci.paradigms.flashing import VIRTUAL_REFRESH, Flashing
@@ -29,7 +29,7 @@ class Session(Engine):
     def __init__(self, feed: Feed, paradigm: Paradigm, mains: tuple[float, ...] = MAINS) -> None:
         feedback = paradigm.scene.feedback
         settings = MapSettings(feedback.reward.band) if feedback else None
-        super().__init__(feed, Mapper(settings, optional=True), mains)
+        super().__init__(feed, SourceMapStage(settings, optional=True), mains)
         self.paradigm, self.sinks = paradigm, list[Any]()
         self.stages.append(self)
         self.details.append(self._scene_details)
@@ -38,7 +38,7 @@ class Session(Engine):
         self.autopilot = True
         self.by_hand: str | None = None  # what the keys tell the simulated participant to do
         self._flashing = paradigm if isinstance(paradigm, Flashing) else None
-        self._real_screen, self._virtual_swap = paradigm.setting.real_screen and not feed.fast, 0.0
+        self._real_screen, self._virtual_swap = paradigm.context.real_screen and not feed.fast, 0.0
         self._heard_at = 0.0
         self._actions: deque[tuple[float, str]] = deque()
         if self._flashing and not self._real_screen:
@@ -66,7 +66,7 @@ class Session(Engine):
 
     def process(self, block: Block) -> None:
         paradigm = self.paradigm
-        paradigm.tap.process(block)
+        paradigm.buffer.process(block)
         paradigm.alarm, paradigm.latency = self.alarm, self.timer.recent_latency or 0.0
         self._heard_at = self.feed.now()
         while self.events:
@@ -78,7 +78,7 @@ class Session(Engine):
             else:
                 paradigm.cues.append(event)
         del paradigm.cues[:-1000]
-        while paradigm.time + paradigm.tick_seconds <= paradigm.tap.seconds + 1e-9 and not paradigm.finished:
+        while paradigm.time + paradigm.tick_seconds <= paradigm.buffer.seconds + 1e-9 and not paradigm.finished:
             sample = round((paradigm.time + paradigm.tick_seconds) * self._rate) - 1
             while self._actions and self._actions[0][0] <= sample + 0.01:
                 paradigm.act(self._actions.popleft()[1])
@@ -136,9 +136,9 @@ class Session(Engine):
                 self._virtual_swap += 1 / VIRTUAL_REFRESH
                 self._swapped(self._virtual_swap)
 
-    def hurry(self, seconds: float) -> None:
+    def advance_virtual_time(self, seconds: float) -> None:
         self._virtual_frames(self.feed.now() + seconds)
-        super().hurry(seconds)
+        super().advance_virtual_time(seconds)
 
     def frame_shown(self) -> None:
         if self._flashing and self._real_screen:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
-from vrbci.dsp.artefacts import AFTERMATH_SECONDS, WORDS, Aftermath, Artefact
+from vrbci.dsp.artefacts import HOLD_SECONDS, WORDS, Artefact, ArtefactHold
 from vrbci.dsp.covariance import RunningCovariance
 from vrbci.dsp.design import butterworth, group_delay
 from vrbci.dsp.filters import BANDS, Band, StreamFilter, check_band, ringing_samples
@@ -41,7 +41,7 @@ class RunSummary:
     seconds: float
 
 
-class Mapper:
+class SourceMapStage:
     """Artefacts are left out of the covariance, so the map holds through them and resumes untainted."""
 
     def __init__(self, settings: MapSettings | None = None, optional: bool = False) -> None:
@@ -90,8 +90,8 @@ class Mapper:
         self._delay = group_delay(self._filter.sections, float(np.mean(self.settings.band)), self._rate)
         # Slow bands ring for a second after a blink, and that would be drawn as a frontal source.
         ringing = ringing_samples(self._filter.sections, self._rate) if self.settings.band[0] < 8 else 0
-        self._ringing = max(0, ringing - round(AFTERMATH_SECONDS * self._rate))
-        self._aftermath = Aftermath(self._ringing)
+        self._ringing = max(0, ringing - round(HOLD_SECONDS * self._rate))
+        self._aftermath = ArtefactHold(self._ringing)
         self._running = RunningCovariance(channels, MEMORY_SECONDS * self._rate)
         self._total = RunningCovariance(channels)
         self._baseline_map = None
@@ -165,7 +165,7 @@ class Mapper:
             return values
         if self._baseline_map is None:
             filtered = self._band_filter()(self._baseline[0])[
-                :, Aftermath(self._ringing).extend(~self._baseline[1]) == 0
+                :, ArtefactHold(self._ringing).extend(~self._baseline[1]) == 0
             ]
             self._baseline_map = inverse.activity(filtered @ filtered.T / max(1, filtered.shape[1]))
         return decibels(values, self._baseline_map)

@@ -13,7 +13,7 @@ _SECONDS = 4.0
 _SPECTRUM_EVERY_SECONDS = 0.25
 
 
-class Monitor:
+class TracesStage:
     def begin(self, info: SourceInfo) -> None:
         self._stride = max(1, int(info.rate // 120))
         self._rate = info.rate / self._stride

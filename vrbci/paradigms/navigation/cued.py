@@ -22,7 +22,7 @@ class Cued(Steering):
         self._outcomes: list[bool] = []
         self._played_trials: list[Event] = []
         self.show(headline=self.scene.title, detail=self.scene.goal)
-        patience = _PATIENCE_SECONDS if self.setting.expects_cues() and self.setting.model else 4
+        patience = _PATIENCE_SECONDS if self.context.expects_cues() and self.context.model else 4
         yield from self._until_foreign_cue(patience)
         self.show(headline="", detail="")
         own = self.balanced(self.classes, total)[:total]
@@ -36,7 +36,7 @@ class Cued(Steering):
             yield from self._follow(total)
         elif own:
             return self.end(False, "The switch never turned control on.")
-        if self.setting.learn and self.model is not None:
+        if self.context.learn and self.model is not None:
             recipe = Recipe(
                 self.model.recipe.method, {name.lower(): name for name in self.model.classes}, self.model.recipe.window
             )
@@ -48,10 +48,10 @@ class Cued(Steering):
 
     def _foreign_cue(self) -> bool:
         while self.cues and (
-            self._class_of(self.cues[0]) not in self.classes or self.tap.time_of(self.cues[0]) < self.time - 2
+            self._class_of(self.cues[0]) not in self.classes or self.buffer.time_of(self.cues[0]) < self.time - 2
         ):
             self.cues.pop(0)
-        return bool(self.cues) and self.tap.time_of(self.cues[0]) <= self.time
+        return bool(self.cues) and self.buffer.time_of(self.cues[0]) <= self.time
 
     def _until_foreign_cue(self, seconds: float) -> Script:
         for _ in self.wait(seconds):
@@ -73,7 +73,7 @@ class Cued(Steering):
 
     def _trial(self, name: str, event: Event) -> Script:
         start, seconds = (
-            self.tap.time_of(event),
+            self.buffer.time_of(event),
             event.duration if event.duration >= 2 else self.scene.decoder.cue_seconds,
         )
         action, control, pauses = self.scene.controls[name], Counter[str](), self.pauses

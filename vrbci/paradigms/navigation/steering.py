@@ -3,8 +3,8 @@
 from vrbci.decoders.model import Model
 from vrbci.decoders.online.decoder import Decision
 from vrbci.decoders.training.trials import Recipe
-from vrbci.paradigms.base import Script, Setting
-from vrbci.paradigms.calibration import Decoded
+from vrbci.paradigms.base import ParadigmContext, Script
+from vrbci.paradigms.calibration import DecoderParadigm
 from vrbci.paradigms.navigation.evidence import Evidence
 from vrbci.paradigms.scene_file import Scene
 
@@ -12,10 +12,10 @@ _TURNS = {"turn_left": -1, "turn_right": 1}
 _STEPS = {"forward": 1, "back": -1}
 
 
-class Steering(Decoded):
-    def __init__(self, scene: Scene, setting: Setting) -> None:
+class Steering(DecoderParadigm):
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
         self.classes = tuple(scene.controls)
-        super().__init__(scene, setting)
+        super().__init__(scene, context)
         self.evidence: Evidence | None = None
         self._action, self._snapped_at = "none", -100.0
 

@@ -9,9 +9,9 @@ import numpy as np
 from vrbci.acquisition.source import SourceInfo
 from vrbci.errors import UserError
 from vrbci.formats.xdf.stored import BLOCK_KINDS, FEEDBACK_COLUMNS, SIGNAL
-from vrbci.paradigms.base import THRESHOLD, Paradigm, Script, Setting
+from vrbci.paradigms.base import THRESHOLD, Paradigm, ParadigmContext, Script
 from vrbci.paradigms.neurofeedback.protocol import BlockSettings, sequence
-from vrbci.paradigms.neurofeedback.z_score import BASELINE_RATE, FEWEST_CLEAN_SECONDS, Gauge, Reading
+from vrbci.paradigms.neurofeedback.z_score import BASELINE_RATE, FEWEST_CLEAN_SECONDS, BaselineZScore, Reading
 from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import FeedbackState
 
@@ -31,23 +31,23 @@ _BASELINE_TRIES = 3
 class Feedback(Paradigm):
     tick_seconds = 1 / 64
 
-    def __init__(self, scene: Scene, setting: Setting) -> None:
-        super().__init__(scene, setting)
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
+        super().__init__(scene, context)
         assert scene.feedback is not None
-        self.settings, self.gauge = scene.feedback, Gauge(scene)
+        self.settings, self.gauge = scene.feedback, BaselineZScore(scene)
         self.blocks = sequence(scene.block, self.rng)
-        self.tap_seconds = 5 + max(block.seconds for block in self.blocks if block.kind == "baseline")
+        self.buffer_seconds = 5 + max(block.seconds for block in self.blocks if block.kind == "baseline")
         self.threshold, self._adapts = self.settings.threshold, self.settings.reward_rate is not None
         self._reading, self._level, self._ticks = Reading(), 0.0, 0
         self._history: deque[float] = deque(maxlen=HISTORY_SECONDS * HISTORY_RATE)
         self._earlier, self._sham_ticks = np.zeros(1), 0
         self._training_ticks = self._clean_ticks = self._rewarded_ticks = 0
-        self.show(blinded=self.settings.blind or setting.allocation == "sham" or any(b.sham for b in self.blocks))
+        self.show(blinded=self.settings.blind or context.allocation == "sham" or any(b.sham for b in self.blocks))
 
     def begin(self, info: SourceInfo) -> None:
         super().begin(info)
-        self.gauge.begin(self.tap, self.notes)
-        if (file := self.setting.baseline) is not None:
+        self.gauge.begin(self.buffer, self.notes)
+        if (file := self.context.baseline) is not None:
             if not self.gauge.calibrate(file, 0, file.seconds):
                 raise UserError(
                     f"{file.name} has under {FEWEST_CLEAN_SECONDS:g} s of clean signal at the protocol's electrodes. "
@@ -83,7 +83,7 @@ class Feedback(Paradigm):
                 # Later baselines are only measured: all blocks must share one scale.
                 if block.kind != "baseline" or self.gauge.calibrated:
                     break
-                if self.gauge.calibrate(self.tap, began, self.time):
+                if self.gauge.calibrate(self.buffer, began, self.time):
                     self._calibrated()
                     self.mark(SIGNAL + self.gauge.name)
                     break
@@ -98,7 +98,7 @@ class Feedback(Paradigm):
     def _block(self, number: int, block: BlockSettings) -> Script:
         instruction, began, own = block.instruction or INSTRUCTIONS[block.kind], self.played, []
         sign = -1 if (block.direction or self.settings.direction) == "down" else 1
-        sham = block.kind == "training" and (block.sham or self.setting.allocation == "sham")
+        sham = block.kind == "training" and (block.sham or self.context.allocation == "sham")
         told = number and (self.blocks[number - 1].kind, self.blocks[number - 1].instruction) == (
             block.kind,
             block.instruction,
@@ -113,7 +113,7 @@ class Feedback(Paradigm):
             z = sign * self._reading.z
             shown = z if block.kind == "training" else np.nan
             if sham:
-                values = self._earlier if self.setting.sham is None else self.setting.sham
+                values = self._earlier if self.context.sham is None else self.context.sham
                 shown, self._sham_ticks = values[self._sham_ticks % len(values)] + 0 * z, self._sham_ticks + 1
             own += [shown] if shown == shown and not sham else []
             rewarded = self._give(block.kind, float(shown))

@@ -48,7 +48,7 @@ def region_of(settings: SignalSettings, scene: Scene, side: str) -> tuple[np.nda
     return memberships, band
 
 
-class Probe:
+class FeedbackSignal:
     """`sample` gives a vector over the channels, and `value` turns such vectors into the signal."""
 
     def __init__(self, settings: SignalSettings, scene: Scene, delay: float, side: str | None = None) -> None:

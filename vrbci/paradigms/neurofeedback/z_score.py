@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrbci.decoders.buffer import Tap
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.training.trials import rows_for
 from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.dsp.filters import power_spectrum
 from vrbci.errors import listing
 from vrbci.head.inverse import Inverse
 from vrbci.head.montage import FEWEST_FOR_INVERSE
-from vrbci.paradigms.neurofeedback.signal import Probe
+from vrbci.paradigms.neurofeedback.signal import FeedbackSignal
 from vrbci.paradigms.scene_file import Scene
 
 FEWEST_CLEAN_SECONDS = 3.0
@@ -42,14 +42,18 @@ def _roughness(data: np.ndarray) -> np.ndarray:
     return np.square(np.diff(data, 2))
 
 
-class Gauge:
+class BaselineZScore:
     def __init__(self, scene: Scene) -> None:
         assert scene.feedback is not None
         self._settings = settings = scene.feedback
         delay, sides = settings.delay_ms / 1000, [("right", 1), ("left", -1)] if settings.asymmetry else [(None, 1)]
         parts = [(settings.reward, 1), *([(settings.over, -1)] if settings.over else [])]
-        terms = [(Probe(part, scene, delay, side), sign * turn) for part, sign in parts for side, turn in sides]
-        self.probes = [probe for probe, _ in terms] + [Probe(inhibit, scene, delay) for inhibit in settings.inhibit]
+        terms = [
+            (FeedbackSignal(part, scene, delay, side), sign * turn) for part, sign in parts for side, turn in sides
+        ]
+        self.probes = [probe for probe, _ in terms] + [
+            FeedbackSignal(inhibit, scene, delay) for inhibit in settings.inhibit
+        ]
         # The first row sums the reward's terms; each other row is one inhibit.
         self._mix = np.eye(len(self.probes))[len(terms) - 1 :]
         self._mix[0, : len(terms)] = [sign for _, sign in terms]
@@ -57,10 +61,10 @@ class Gauge:
         self.calibrated = False
         self.alpha_peak: float | None = None
 
-    def begin(self, tap: Tap, notes: list[str]) -> None:
-        self._tap, self._notes = tap, notes
+    def begin(self, buffer: EegBuffer, notes: list[str]) -> None:
+        self._buffer, self._notes = buffer, notes
         for probe in self.probes:
-            probe.begin(tap.montage, tap.rate, notes)
+            probe.begin(buffer.montage, buffer.rate, notes)
 
     @property
     def name(self) -> str:
@@ -72,13 +76,13 @@ class Gauge:
         regions = [p.memberships for p in self.probes[: 1 + self._settings.asymmetry] if p.memberships is not None]
         return np.max(regions, axis=0) if regions else None
 
-    def calibrate(self, tap: Tap, start: float, end: float) -> bool:
+    def calibrate(self, buffer: EegBuffer, start: float, end: float) -> bool:
         """Make this stretch the baseline. False if too little of it is clean."""
-        rows, ours = rows_for(self._tap.montage, tap, "this source"), self._tap.rate
-        data, codes, bad = tap.span(start, end)
+        rows, ours = rows_for(self._buffer.montage, buffer, "this source"), self._buffer.rate
+        data, codes, bad = buffer.span(start, end)
         data, bad = data[rows], bad[rows]
-        if tap.rate != ours:
-            data = _resampled(data, tap.rate, ours)
+        if buffer.rate != ours:
+            data = _resampled(data, buffer.rate, ours)
             nearest = np.linspace(0, len(codes) - 1, data.shape[1]).astype(int)
             codes, bad = codes[nearest], bad[:, nearest]
         lost = bad.mean(1) > 0.25 if len(codes) else np.ones(len(rows), bool)
@@ -96,7 +100,7 @@ class Gauge:
         return self.calibrated
 
     def _follow_alpha_peak(self, data: np.ndarray) -> None:
-        self.alpha_peak = alpha_peak(data, self._tap.rate)
+        self.alpha_peak = alpha_peak(data, self._buffer.rate)
         if self.alpha_peak is None:
             return self._notes.append("The baseline shows no alpha peak, so the bands stay as they are.")
         for probe in self.probes:
@@ -105,7 +109,7 @@ class Gauge:
 
     def _aim(self, bad: np.ndarray) -> None:
         """The baseline goes through the new filters too, or losing an electrode would pass for learning."""
-        montage, self._bad = self._tap.montage, bad
+        montage, self._bad = self._buffer.montage, bad
         enough = (montage.placed & ~bad).sum() >= max(FEWEST_FOR_INVERSE, montage.placed.sum() / 2)
         inverse = Inverse(montage, bad=bad) if enough and any(p.at_sources for p in self.probes) else None
         usable = [probe.aim(bad, inverse) for probe in self.probes]
@@ -117,8 +121,8 @@ class Gauge:
             self._watched = np.setdiff1d(np.concatenate([probe.rows for probe in self.probes]), np.flatnonzero(bad))
 
     def read(self, time: float, seconds: float) -> Reading:
-        rate = self._tap.rate
-        data, codes, bad = self._tap.span(time - max(len(probe.taps) for probe in self.probes) / rate, time)
+        rate = self._buffer.rate
+        data, codes, bad = self._buffer.span(time - max(len(probe.taps) for probe in self.probes) / rate, time)
         if not len(codes):
             return Reading(held=WORDS[Artefact.SETTLING])
         vectors = [probe.sample(data, seconds) for probe in self.probes]

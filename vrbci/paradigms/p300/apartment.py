@@ -2,11 +2,11 @@
 
 from vrbci.decoders.p300.flashes import NOTHING
 from vrbci.paradigms.base import Script
-from vrbci.paradigms.p300.base import Selecting
+from vrbci.paradigms.p300.base import P300Paradigm
 from vrbci.worlds.places import APPLIANCES
 
 
-class Apartment(Selecting):
+class Apartment(P300Paradigm):
     markers = tuple(f"item/{name}" for name in APPLIANCES)
 
     def calibration_targets(self) -> list[str]:

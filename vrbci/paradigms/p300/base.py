@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrbci.decoders.p300.flashes import NOTHING, OTHER, TARGET, Odds, lit_by
+from vrbci.decoders.p300.flashes import NOTHING, OTHER, TARGET, SymbolPosterior, lit_by
 from vrbci.decoders.training import jobs
 from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.errors import UserError
 from vrbci.formats.table import Event
-from vrbci.paradigms.base import Script, Setting
-from vrbci.paradigms.calibration import Decoded
+from vrbci.paradigms.base import ParadigmContext, Script
+from vrbci.paradigms.calibration import DecoderParadigm
 from vrbci.paradigms.flashing import Flashing, Frames
 from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import Stimulus
@@ -20,13 +20,13 @@ from vrbci.paradigms.state import Stimulus
 _FINDING_SECONDS = 2.5  # for the eyes to find the next target
 
 
-class Selecting(Flashing, Decoded):
+class P300Paradigm(Flashing, DecoderParadigm):
     usual_method = "p300"
     markers: Sequence[str]  # one for each flash of a repetition
     autopilot_wish: str | None = None  # what the simulated participant attends to when nothing is asked
 
-    def __init__(self, scene: Scene, setting: Setting) -> None:
-        super().__init__(scene, setting)
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
+        super().__init__(scene, context)
         if self.model is not None and self.model.kind != "flashes":
             raise UserError(
                 f"The scene {scene.name} needs a p300 model, not {self.model.recipe.method}. "
@@ -73,7 +73,10 @@ class Selecting(Flashing, Decoded):
         recipe = Recipe(self.method, symbols=flash.symbols)
         if self.scene.decoder.untrained:
             return jobs.untrained(
-                Recipe("p300-pearson", window=(0.0, 0.8), lead=0.5), (OTHER, TARGET), self.info.montage, self.tap.rate
+                Recipe("p300-pearson", window=(0.0, 0.8), lead=0.5),
+                (OTHER, TARGET),
+                self.info.montage,
+                self.buffer.rate,
             )
         yield from self.announce(
             "Calibration", "Look at the one that you are asked for, and count its flashes in silence.", 4
@@ -95,15 +98,15 @@ class Selecting(Flashing, Decoded):
         self.show(wanted="", prompt="")
         return (yield from self.train(recipe, events, began))
 
-    def odds(self) -> Odds:
+    def odds(self) -> SymbolPosterior:
         assert self.model is not None
-        return Odds(self.choices, self.model.figures.get("calibration") if self.trusted else (0.0, 0.0))
+        return SymbolPosterior(self.choices, self.model.figures.get("calibration") if self.trusted else (0.0, 0.0))
 
-    def weigh(self, odds: Odds, flashes: deque[Event]) -> int:
+    def weigh(self, odds: SymbolPosterior, flashes: deque[Event]) -> int:
         """Add the flashes whose responses have arrived. Returns how many."""
         count = 0
-        while self.decider and flashes and self.decider.ready_for(time := self.tap.time_of(flashes[0])):
-            scores, verdict = self.decider.on_cue(time)
+        while self.decoder and flashes and self.decoder.ready_for(time := self.buffer.time_of(flashes[0])):
+            scores, verdict = self.decoder.on_cue(time)
             lit, spoiled, count = (
                 self._lights[flashes.popleft().name],
                 verdict not in (Artefact.NONE, Artefact.BLINK),
@@ -129,4 +132,4 @@ class Selecting(Flashing, Decoded):
         self.intent.attend = None
         self.repetitions.append(count / len(self.markers))
         self.results["mean_repetitions"] = float(np.mean(self.repetitions))
-        return (choice or odds.last_word()) if self.control_on else NOTHING
+        return (choice or odds.final_choice()) if self.control_on else NOTHING

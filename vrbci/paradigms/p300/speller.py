@@ -4,8 +4,8 @@ from collections import deque
 
 from vrbci.decoders.p300.flashes import NOTHING, bits_per_choice
 from vrbci.formats.table import Event
-from vrbci.paradigms.base import Script, Setting
-from vrbci.paradigms.p300.base import Selecting
+from vrbci.paradigms.base import ParadigmContext, Script
+from vrbci.paradigms.p300.base import P300Paradigm
 from vrbci.paradigms.scene_file import Scene
 
 _TRIES = 2
@@ -14,8 +14,8 @@ _QUIET_SECONDS = 1.6  # with no flash for this long, a recording's character is 
 _PATIENCE_SECONDS = 20.0
 
 
-class Speller(Selecting):
-    def __init__(self, scene: Scene, setting: Setting) -> None:
+class Speller(P300Paradigm):
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
         flash = scene.flash
         self.markers = [
             f"{kind}/{i + 1}"
@@ -24,7 +24,7 @@ class Speller(Selecting):
         ]
         self._text, self._calibration_text = flash.spelled(flash.text), flash.spelled(flash.calibration_text)
         self._outcomes: list[bool] = []
-        super().__init__(scene, setting)
+        super().__init__(scene, context)
 
     def calibration_targets(self) -> str:
         return self._calibration_text
@@ -36,7 +36,7 @@ class Speller(Selecting):
     def play(self) -> Script:
         self._began = self.played
         self.show(headline=self.scene.title, detail=self.scene.goal, prompt="")
-        for _ in self.wait(_PATIENCE_SECONDS if self.setting.model and self.setting.expects_cues() else 3):
+        for _ in self.wait(_PATIENCE_SECONDS if self.context.model and self.context.expects_cues() else 3):
             if any(cue.name in self.markers for cue in self.cues):
                 return (yield from self._follow())
             yield
@@ -94,7 +94,7 @@ class Speller(Selecting):
         while self.time - heard < _PATIENCE_SECONDS:
             asks = bool(self.cues) and self.cues[0].name.startswith("target/")
             if count and not flashes and (asks or self.time - heard > _QUIET_SECONDS):
-                if not settled and (symbol := odds.last_word()) != NOTHING:
+                if not settled and (symbol := odds.final_choice()) != NOTHING:
                     self._type(symbol, wanted in (symbol, None))
                 odds, count, settled = self.odds(), 0, False
             if asks and not flashes:

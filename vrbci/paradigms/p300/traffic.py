@@ -5,7 +5,7 @@ A signal blinks through five slots, of which one may be red. The decoder is not 
 
 from vrbci.decoders.p300.flashes import NOTHING
 from vrbci.paradigms.base import Script
-from vrbci.paradigms.p300.base import Selecting
+from vrbci.paradigms.p300.base import P300Paradigm
 from vrbci.paradigms.state import Prop
 from vrbci.worlds.places import LANE
 
@@ -19,7 +19,7 @@ _OUTCOMES = {
 }
 
 
-class Traffic(Selecting):
+class Traffic(P300Paradigm):
     markers = tuple(f"item/{slot}" for slot in _SLOTS)
 
     def calibration_targets(self) -> list[str]:

@@ -10,8 +10,8 @@ from vrbci.decoders.ssvep.estimator import frequency_of
 from vrbci.decoders.training import jobs
 from vrbci.decoders.training.trials import Recipe
 from vrbci.errors import UserError, listing
-from vrbci.paradigms.base import Script, Setting
-from vrbci.paradigms.calibration import Decoded
+from vrbci.paradigms.base import ParadigmContext, Script
+from vrbci.paradigms.calibration import DecoderParadigm
 from vrbci.paradigms.flashing import Flashing, Frames, check_showable
 from vrbci.paradigms.navigation.evidence import Evidence
 from vrbci.paradigms.scene_file import Scene
@@ -22,15 +22,15 @@ _GUST, _FALL = 10.0, 24.0  # degrees
 _SINKING, _RIGHTING = 1.8, 14.0  # degrees a second
 
 
-class Balance(Flashing, Decoded):
+class Balance(Flashing, DecoderParadigm):
     usual_method = "ssvep"
 
-    def __init__(self, scene: Scene, setting: Setting) -> None:
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
         self._names = [f"{frequency:g}Hz" for frequency in scene.flash.frequencies]
         self.classes = tuple(name.lower() for name in self._names)
-        if not setting.real_screen:
+        if not context.real_screen:
             check_showable(scene.flash.frequencies)
-        super().__init__(scene, setting)
+        super().__init__(scene, context)
         if self.model is not None and self.model.recipe.method != "ssvep":
             raise UserError(
                 f"The scene {scene.name} needs an ssvep model for {listing(self._names)}. "
@@ -65,7 +65,7 @@ class Balance(Flashing, Decoded):
         settings = self.scene.decoder
         if settings.untrained:
             return jobs.untrained(
-                Recipe("ssvep", window=(0.0, 3.0)), tuple(sorted(self._names)), self.info.montage, self.tap.rate
+                Recipe("ssvep", window=(0.0, 3.0)), tuple(sorted(self._names)), self.info.montage, self.buffer.rate
             )
         yield from self.announce("Calibration", "Look where you are asked to, and keep your eyes there.", 4)
         began, names = self.time, [*self._names, "rest"]

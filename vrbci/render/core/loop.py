@@ -22,14 +22,14 @@ HEADLESS_FPS = 60.0
 _SETTLED_FRAMES = 30
 
 
-class Show:
+class RenderLoop:
     """Build it with its GL context current. With no engine, the view stands on its own.
 
     Of two shows on one engine, only the one that `leads` counts as the screen for delays and stimuli.
     """
 
-    def __init__(self, view: View, engine: Engine | None, display: Display, leads: bool = True) -> None:
-        self.view, self.engine, self.display, self._leads = view, engine, display, leads
+    def __init__(self, view: View, engine: Engine | None, display: Display, is_stimulus_screen: bool = True) -> None:
+        self.view, self.engine, self.display, self._is_stimulus_screen = view, engine, display, is_stimulus_screen
         self.compositor = Compositor(view, display.stereo)
         self._video = Video(display.video, display.size) if display.video else None
         self._began, self._virtual_seconds = now(), 0.0
@@ -60,7 +60,7 @@ class Show:
         if self.display.fast:
             self._virtual_seconds += 1 / VIDEO_FPS
             if self.engine and not self.engine.done:
-                self.engine.hurry(1 / VIDEO_FPS)
+                self.engine.advance_virtual_time(1 / VIDEO_FPS)
         if self.engine:
             self.engine.advance()
         self._update()
@@ -73,7 +73,7 @@ class Show:
             self._video.add(self.compositor.picture(*self._video.size), min(copies, 10 * VIDEO_FPS))
 
     def swapped(self) -> None:
-        if self.engine and self._leads:
+        if self.engine and self._is_stimulus_screen:
             self.engine.frame_shown()
 
     def finish(self, size: tuple[int, int]) -> None:
@@ -90,9 +90,9 @@ class Show:
             self._video.close()
 
 
-def run_headless(make_view: Callable[[], View], engine: Engine | None, display: Display) -> Show:
+def run_headless(make_view: Callable[[], View], engine: Engine | None, display: Display) -> RenderLoop:
     gl.offscreen_canvas().set_current()
-    show, began = Show(make_view(), engine, display), now()
+    show, began = RenderLoop(make_view(), engine, display), now()
     try:
         if engine is not None and display.fast and not display.video and not display.xr:
             engine.run_to_end()

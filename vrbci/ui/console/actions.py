@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from vrbci.ui.console.window import Console
 
 
-class Errands:
+class ConsoleActions:
     def __init__(self, console: "Console") -> None:
         self._console = console
 
@@ -34,7 +34,7 @@ class Errands:
             "Open model…": lambda: self._pick(
                 "Open a model", "models", lambda files: console.setup.offer_model(Path(files[0]))
             ),
-            "Explain": lambda: console.chores.command(["explain", console.setup.model.currentData()]),
+            "Explain": lambda: console.background.command(["explain", console.setup.model.currentData()]),
             "Report on…": lambda: self._pick("Recordings to report on", "recordings", self._report, many=True),
             "Report": self._report_last,
         }
@@ -50,7 +50,9 @@ class Errands:
 
     def _find_streams(self) -> None:
         self._console.say("Looking for streams…")
-        self._console.chores.call(lambda: [stream for stream in find_streams(1.2) if stream.may_be_eeg], self._offer)
+        self._console.background.call(
+            lambda: [stream for stream in find_streams(1.2) if stream.may_be_eeg], self._offer
+        )
 
     def _offer(self, streams: list[StreamHeader]) -> None:
         console = self._console
@@ -112,10 +114,10 @@ class Errands:
         def ask(names: list[str]) -> None:
             dialog = TrainingDialog(console, files, names)
             dialog.accepted.connect(lambda: console.say("Training…"))
-            dialog.accepted.connect(lambda: console.chores.command([*dialog.arguments, "-o", str(model)], trained))
+            dialog.accepted.connect(lambda: console.background.command([*dialog.arguments, "-o", str(model)], trained))
             dialog.open()
 
-        console.chores.call(markers, ask)
+        console.background.call(markers, ask)
 
     def _report_last(self) -> None:
         """With the participant's earlier recordings of the same scene, for the curve across them."""
@@ -132,4 +134,4 @@ class Errands:
             QtGui.QDesktopServices.openUrl(QtCore.QUrl.fromLocalFile(str(page)))
 
         self._console.say("Writing the report…")
-        self._console.chores.command(["report", *files, "-o", str(page)], written)
+        self._console.background.command(["report", *files, "-o", str(page)], written)

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6 import QtGui, QtWidgets
 
-from vrbci.engine.launch import Plan
+from vrbci.engine.launch import RunConfig
 from vrbci.engine.stages.scene_runner import Session
 from vrbci.errors import UserError
 from vrbci.paradigms.base import THRESHOLD
@@ -92,10 +92,10 @@ class SetupPanel(QtWidgets.QWidget):
         self._decoder.setVisible(bool(scene and scene.paradigm != "feedback"))
         self.model.setCurrentIndex(0)
 
-    def plan(self) -> Plan:
+    def plan(self) -> RunConfig:
         scene, model = self.chosen_scene(), self.model.currentData()
         model = Path(model) if model and scene.paradigm != "feedback" else None
-        return Plan(
+        return RunConfig(
             scene, self.participant.text().strip(), model=model, recording=self._records.isChecked(), real_screen=True
         )
 

@@ -12,20 +12,20 @@ from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.registry import make_source
 from vrbci.acquisition.source import now
 from vrbci.engine.engine import Engine
-from vrbci.engine.launch import Plan, launch
+from vrbci.engine.launch import RunConfig, launch
 from vrbci.engine.stages.scene_runner import Session
-from vrbci.engine.stages.source_map import Mapper
+from vrbci.engine.stages.source_map import SourceMapStage
 from vrbci.errors import UserError
 from vrbci.paradigms.scene_file import EPILEPSY_WARNING, FLASHING
 from vrbci.render.core.display import Display
-from vrbci.render.core.loop import Show
+from vrbci.render.core.loop import RenderLoop
 from vrbci.render.core.view import View
 from vrbci.render.views.brain import BrainView
 from vrbci.render.views.contact import ContactView
 from vrbci.ui import application, style
-from vrbci.ui.background import Chores
+from vrbci.ui.background import BackgroundTasks
 from vrbci.ui.canvas import ViewCanvas
-from vrbci.ui.console.actions import Errands
+from vrbci.ui.console.actions import ConsoleActions
 from vrbci.ui.console.panels import HEADSET, RunPanel, SetupPanel
 
 _RESULT_SECONDS = 3.0  # for the participant to read their score
@@ -40,8 +40,8 @@ class Console(QtWidgets.QWidget):
         self.last_recording: Path | None = None
         self._participant: ViewCanvas | None = None
         self._news, self._fault = style.notice(), style.notice("fault")
-        self.chores, errands = Chores(self.complain), Errands(self)
-        self.setup, self._running = SetupPanel({"Start": self._start} | errands.actions()), RunPanel(self.stop)
+        self.background, console_actions = BackgroundTasks(self.complain), ConsoleActions(self)
+        self.setup, self._running = SetupPanel({"Start": self._start} | console_actions.actions()), RunPanel(self.stop)
         self.setup.source.activated.connect(lambda: self.watch())
         self._tabs = [style.button(text, self._show) for text in ("Brain", "Contact")]
         for tab in self._tabs:
@@ -56,7 +56,7 @@ class Console(QtWidgets.QWidget):
         style.row(side, self._canvas.native, on=self)
         self._running.hide()
         self.resize(1280, 720)
-        self._adopt(Engine(Feed(make_source("sim")), Mapper(optional=True)))
+        self._adopt(Engine(Feed(make_source("sim")), SourceMapStage(optional=True)))
 
     def say(self, news: str) -> None:
         self._news.setText(style.breakable(news))
@@ -66,7 +66,7 @@ class Console(QtWidgets.QWidget):
         self._fault.setText(style.breakable(fault))
         self._news.clear()
 
-    def _make_show(self) -> Show:
+    def _make_show(self) -> RenderLoop:
         engine, view = self.engine, View()
         if self._tabs[1].isChecked():
             view = ContactView()
@@ -76,7 +76,7 @@ class Console(QtWidgets.QWidget):
             view = OperatorView(engine)
         elif engine is not None:
             view = BrainView(engine)
-        return Show(view, engine, Display(), leads=not isinstance(engine, Session))
+        return RenderLoop(view, engine, Display(), is_stimulus_screen=not isinstance(engine, Session))
 
     def _show(self) -> None:
         self._canvas.replace(self._make_show)
@@ -95,8 +95,8 @@ class Console(QtWidgets.QWidget):
         self.setup.setEnabled(False)
         self._show()
         if old is not None:
-            self.chores.call(old.close, lambda _: None)
-        self.chores.call(make, then, on_fault)
+            self.background.call(old.close, lambda _: None)
+        self.background.call(make, then, on_fault)
 
     def _idle(self, fault: str) -> None:
         self.complain(fault)
@@ -106,7 +106,7 @@ class Console(QtWidgets.QWidget):
         """Show the chosen source, with no scene."""
         spec = self.setup.source.currentData()
         self._replace_engine(
-            lambda: Engine(Feed(make_source(spec, loop=True)), Mapper(optional=True)), self._adopt, self._idle
+            lambda: Engine(Feed(make_source(spec, loop=True)), SourceMapStage(optional=True)), self._adopt, self._idle
         )
 
     def _start(self) -> None:
@@ -122,7 +122,7 @@ class Console(QtWidgets.QWidget):
         warning.setMinimumWidth(440)
         warning.open()
 
-    def _launch(self, plan: Plan) -> None:
+    def _launch(self, plan: RunConfig) -> None:
         def refused(fault: str) -> None:
             self.complain(fault)
             self.watch()
@@ -141,7 +141,7 @@ class Console(QtWidgets.QWidget):
         self._running.mind(session)
         where = self.setup.screens.currentData()
         self._participant = canvas = ViewCanvas(
-            lambda: Show(view_for(session, sound=True), session, Display(xr=where == HEADSET)),
+            lambda: RenderLoop(view_for(session, sound=True), session, Display(xr=where == HEADSET)),
             (960, 540),
             synced=where != HEADSET,
         )
@@ -210,7 +210,7 @@ class Console(QtWidgets.QWidget):
                     self._replace_engine(lambda: None, lambda _: self._idle(str(error)), self._idle)
                 self.complain(str(error))
 
-        self.chores.call(lambda: None, recover)
+        self.background.call(lambda: None, recover)
 
     def closeEvent(self, event: QtGui.QCloseEvent) -> None:
         event.ignore()
@@ -222,12 +222,12 @@ class Console(QtWidgets.QWidget):
         self.hide()
         if self.engine is not None:
             self.engine.close()
-        self.chores.close()
+        self.background.close()
 
 
 def run_console() -> None:
     app = application.application()
-    style.dress(app)
+    style.apply_theme(app)
     console = Console()
     try:
         console.show()

@@ -73,7 +73,7 @@ class LabView(View):
         lab, elapsed, self._seconds = self.lab, snapshot.seconds - self._seconds, snapshot.seconds
         self.orbit.heading += self._turning * _TURN_SPEED * elapsed
         if lab.engine is not None:
-            lab.engine.hurry(elapsed) if lab.engine.feed.fast else lab.engine.advance()
+            lab.engine.advance_virtual_time(elapsed) if lab.engine.feed.fast else lab.engine.advance()
         self._reading = reading = Reading() if lab.view in FURIA_VIEWS else lab.read()
         if reading.live is not None or reading.montage is None:
             return self.head.set_electrodes(
