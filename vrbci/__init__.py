@@ -1,5 +1,6 @@
 """See, train and steer with your own brain. The names here are the public API; docs/python.md describes them."""
 
+import logging
 from importlib import import_module
 from typing import Any
 
@@ -8,6 +9,7 @@ from vrbci import moved
 __version__ = "0.1.0"
 
 moved.install()
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 # Loaded on first use, so that the command line starts at once.
 _HOMES = {

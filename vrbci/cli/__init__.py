@@ -10,6 +10,7 @@ import typer
 
 from vrbci import __version__
 from vrbci.errors import UserError
+from vrbci.logs import start_logging
 
 COMMANDS = (
     "brain",
@@ -82,4 +83,5 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as tidily as on Ctrl-C
+    start_logging()
     sys.exit(invoke())

@@ -19,8 +19,7 @@ from vrbci.errors import UserError
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.recording import read_recording
 from vrbci.formats.xdf.stored import Stored, read_stored
-from vrbci.paradigms.base import ParadigmContext
-from vrbci.paradigms.registry import make_paradigm
+from vrbci.paradigms.base import ParadigmContext, make_paradigm
 from vrbci.paradigms.scene_file import Scene, table_of
 
 _SHAM_OFFSET_TICKS = 1000

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from typing import Any
 
 
@@ -24,7 +25,7 @@ def _step_back() -> None:
 
 class _Done:
     def __init__(self, result: Any) -> None:
-        self.get, self.ready = lambda: result, lambda: True
+        self.result, self.done = lambda: result, lambda: True
 
 
 class Worker:
@@ -34,8 +35,14 @@ class Worker:
         self._pool = None if inline else multiprocessing.get_context("spawn").Pool(1, _step_back)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Returns something with `ready` and `get`."""
-        return _Done(function(*arguments)) if self._pool is None else self._pool.apply_async(function, arguments)
+        """Returns something with `done` and `result`."""
+        return _Done(function(*arguments)) if self._pool is None else self._future(function, arguments)
+
+    def _future(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Future[Any]:
+        assert self._pool is not None
+        future: Future[Any] = Future()
+        self._pool.apply_async(function, arguments, callback=future.set_result, error_callback=future.set_exception)
+        return future
 
     def close(self) -> None:
         if self._pool is not None:

@@ -8,7 +8,8 @@ import numpy as np
 
 from vrbci.errors import UserError
 from vrbci.head.grid import SPACING_MM, load_grid
-from vrbci.head.models.spheres import lead_field
+from vrbci.head.models.base import HeadModel
+from vrbci.head.models.spheres import SPHERES
 from vrbci.head.montage import Montage
 
 METHODS = {"mne": "Minimum norm", "loreta": "LORETA", "sloreta": "sLORETA", "eloreta": "eLORETA"}
@@ -90,16 +91,18 @@ class Inverse:
         method: str = "sloreta",
         regularization: float = REGULARIZATION,
         bad: np.ndarray | None = None,
+        head: HeadModel = SPHERES,
     ) -> None:
         if method not in METHODS:
             raise UserError(f"There is no inverse method '{method}'. Choose one of {', '.join(METHODS)}.")
         montage.require_inverse()
         self.montage, self.method = montage, method
         self.used = montage.placed if bad is None else montage.placed & ~bad
+        self.head = head
         count = int(self.used.sum())
         # An orthonormal basis of average-referenced data stands in for the centring matrix.
         centring = np.linalg.svd(np.ones((1, count)))[2][1:]
-        electrodes = lead_field(montage.positions[montage.placed])[self.used[montage.placed]]
+        electrodes = head.lead_field(montage.positions[montage.placed])[self.used[montage.placed]]
         self._gains = (electrodes.reshape(count, -1).T @ centring.T).reshape(-1, 3, count - 1)
         self._centring = np.zeros((count - 1, len(montage)))
         self._centring[:, self.used] = centring
@@ -182,19 +185,19 @@ class Inverse:
 
 
 @lru_cache(maxsize=4)
-def _scalp_prior(montage: Montage) -> np.ndarray:
-    gains = lead_field(montage.positions[montage.placed]).reshape(montage.placed.sum(), -1)
+def _scalp_prior(montage: Montage, head: HeadModel) -> np.ndarray:
+    gains = head.lead_field(montage.positions[montage.placed]).reshape(montage.placed.sum(), -1)
     prior = np.zeros((len(montage), len(montage)))
     prior[np.ix_(montage.placed, montage.placed)] = gains @ gains.T / np.square(gains).sum(1).mean()
     return prior + 1e3  # any common reference
 
 
-def repair_matrix(montage: Montage, bad: np.ndarray) -> np.ndarray:
+def repair_matrix(montage: Montage, bad: np.ndarray, head: HeadModel = SPHERES) -> np.ndarray:
     """R such that R m keeps good channels, and gives bad ones what the head model expects there."""
     repair = np.diag((~bad).astype(float))
     good, lost = montage.placed & ~bad, montage.placed & bad
     if good.sum() >= 2 and lost.any():
-        prior = _scalp_prior(montage)
+        prior = _scalp_prior(montage, head)
         known = prior[np.ix_(good, good)] + REGULARIZATION * np.eye(good.sum())
         repair[np.ix_(lost, good)] = np.linalg.solve(known, prior[np.ix_(good, lost)]).T
     return repair

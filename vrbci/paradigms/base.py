@@ -4,6 +4,7 @@ Each is written as a generator that yields once a tick. Time is seconds of signa
 stops the clock, and a fast run or a replay goes exactly as the live one did.
 """
 
+import pkgutil
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -126,3 +127,9 @@ class Paradigm:
             phase="done", headline=headline, detail=detail, cue=None, prompt="", moving=False, held="", progress=None
         )
         self.mark("vrbci/end")
+
+
+def make_paradigm(scene: Scene, context: ParadigmContext) -> Paradigm:
+    """Build the paradigm that a scene names."""
+    paradigm: Paradigm = pkgutil.resolve_name(scene.spec.paradigm)(scene, context)
+    return paradigm

@@ -85,7 +85,7 @@ class DecoderParadigm(Paradigm):
     def adopt(self, model: Model) -> None:
         self.model, self.decoder = model, self._decoder(model)
         self.results["cv_score"] = model.validation.get("score")
-        self.show(model=model)
+        self.show(features=tuple(model.features))
 
     @property
     def trusted(self) -> bool:
@@ -222,9 +222,9 @@ class DecoderParadigm(Paradigm):
         future = self.submit(
             jobs.train_and_save, self.buffer.excerpt(began, events), recipe, path, onto and replace(onto)
         )
-        while not future.ready():
+        while not future.done():
             yield
-        model, problem = future.get()
+        model, problem = future.result()
         self.notes += [*model.notes, problem] if problem else model.notes
         self.results["switch" if suffix else "model"] = None if problem or not path else str(path)
         headline = "No better than guessing" if model.validation["at_chance"] else "Calibrated"

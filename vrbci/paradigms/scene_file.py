@@ -9,6 +9,8 @@ from vrbci.decoders.p300.flashes import SURE, SYMBOLS
 from vrbci.errors import UserError, listing
 from vrbci.formats.toml_text import AnyCase, Section, Word, checked, read_toml, write_toml
 from vrbci.paradigms.neurofeedback.protocol import BlockSettings, FeedbackSettings
+from vrbci.paradigms.registry import PARADIGMS
+from vrbci.paradigms.spec import ParadigmSpec
 from vrbci.paths import bundled, data_folder
 
 FORMAT = 1
@@ -162,6 +164,11 @@ class Scene(Section):
         if self.paradigm != "feedback" and self.world.place == "brain":
             raise ValueError('world.place: "brain" is for the feedback paradigm')
         return self
+
+    @property
+    def spec(self) -> ParadigmSpec:
+        """What is registered about this scene's paradigm."""
+        return PARADIGMS[self.paradigm]
 
     @property
     def name(self) -> str:

@@ -81,7 +81,7 @@ class SceneState:
     evidence: tuple[tuple[str, float, bool], ...] = ()  # class, share, whether it is in control
     held: str = ""
     paused: bool = False
-    model: Any = None
+    features: tuple[Any, ...] = ()  # the decoder's named features
     feedback: FeedbackState | None = None
     stimulus: Stimulus = Stimulus()
     wanted: str = ""  # the symbol or thing to attend to

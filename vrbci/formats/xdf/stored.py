@@ -12,6 +12,7 @@ from vrbci.formats.text import check_file
 from vrbci.formats.xdf.read import XdfFile, settings_of
 
 NOTE, SIGNAL = "vrbci/note/", "vrbci/signal/"  # markers that carry text
+VOID = "vrbci/void"  # the trial that was under way, if any, was not seen or not recorded whole
 DROPPED = "frame/dropped"
 BLOCK_KINDS = ("baseline", "training", "rest", "transfer")  # the `kind` column counts these from 0
 FEEDBACK_COLUMNS = ("seconds", "block", "kind", "z", "shown", "threshold", "reward", "clean", "sham", "delay_ms")

@@ -90,3 +90,16 @@ def lead_field(electrodes: np.ndarray, conductivities: tuple[float, float, float
         with replacing(path) as scratch:
             np.save(scratch, gains)
     return gains
+
+
+class Spheres:
+    """The default `HeadModel`: three concentric shells."""
+
+    name = "spheres"
+
+    def lead_field(self, positions: np.ndarray) -> np.ndarray:
+        """Give µV for 1 nA·m, (electrodes, 2394, 3), for electrodes in MNI millimetres."""
+        return lead_field(positions)
+
+
+SPHERES = Spheres()

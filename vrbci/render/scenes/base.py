@@ -51,8 +51,8 @@ class SceneView(View):
         self.glow, shown = Glow.none(), snapshot.map
         if snapshot.state == "lost" or self.state.blinded:
             return
-        if self.state.model is not None and self.state.model.regions:
-            self.glow = glowing_regions(self.state.model, snapshot.decision)
+        if any(feature.memberships is not None for feature in self.state.features):
+            self.glow = glowing_regions(self.state.features, snapshot.decision)
         elif shown is not None and shown.values is not None:
             self.glow = Glow.of_map(shown.values / shown.scale)
             self.glow = self.glow.greyed() if shown.held else self.glow

@@ -29,7 +29,7 @@ class DecoderView(BrainView):
     def update(self, snapshot: Snapshot) -> None:
         super().update(snapshot)
         if self._shows_regions:
-            self.glow = glowing_regions(self._model, snapshot.decision if snapshot.state != "lost" else None)
+            self.glow = glowing_regions(self._model.features, snapshot.decision if snapshot.state != "lost" else None)
 
     def key(self, name: str) -> None:
         if name == "m" and self._model.regions:

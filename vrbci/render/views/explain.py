@@ -30,7 +30,7 @@ class ExplainView(MapView):
         self._contrasts = None if model.regions else explanation.contrasts(model)
         self._sentences = explanation.sentences(model)
         self.head.set_electrodes(model.montage)
-        self.glow = region_glow(model)
+        self.glow = region_glow(model.features)
         if not model.regions and len(model.montage) <= 8:
             self.snapshot, self.names_electrodes = (
                 Snapshot("ended", "", SourceInfo("", "file", model.rate, model.montage)),

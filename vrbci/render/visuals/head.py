@@ -64,18 +64,18 @@ class Glow:
         return Glow(np.where(mine[:, None], self.colors, other.colors), np.where(mine, self.strength, other.strength))
 
 
-def region_glow(model: Any, gains: np.ndarray | None = None) -> Glow:
+def region_glow(features: Sequence[Any], gains: np.ndarray | None = None) -> Glow:
     """All of a model's regions, each in its own colour and dimmed by its gain."""
-    found = [(i, feature) for i, feature in enumerate(model.features) if feature.memberships is not None]
+    found = [(i, feature) for i, feature in enumerate(features) if feature.memberships is not None]
     memberships = [feature.memberships * (1 if gains is None else gains[i]) for i, feature in found]
     return Glow.of_regions(memberships, [palette.region_color(i) for i, _ in found])
 
 
-def glowing_regions(model: Any, decision: Any) -> Glow:
+def glowing_regions(features: Sequence[Any], decision: Any) -> Glow:
     """Regions brighten with their power."""
     if decision is None or decision.values is None or decision.artefact:
-        return region_glow(model, np.full(len(model.features), 0.3)).greyed()
-    return region_glow(model, np.nan_to_num(0.12 + 0.44 * (1 + np.tanh(0.75 * decision.values))))
+        return region_glow(features, np.full(len(features), 0.3)).greyed()
+    return region_glow(features, np.nan_to_num(0.12 + 0.44 * (1 + np.tanh(0.75 * decision.values))))
 
 
 @lru_cache(maxsize=8)
