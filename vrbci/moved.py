@@ -40,6 +40,7 @@ MOVED: dict[str, dict[str, str]] = {
         "Switch": "vrbci.decoders.imagery.switch:Switch",
         "SwitchRiemann": "vrbci.decoders.imagery.switch:SwitchRiemann",
     },
+    "vrbci.engine.loop": {"Engine": "vrbci.engine.engine:Engine"},
     "vrbci.paradigms.decoded": {"Decoded": "vrbci.paradigms.calibration:DecoderParadigm"},
     "vrbci.render.painter": {"Painter": "vrbci.render.draw2d.painter:Painter"},
 }
