@@ -1,15 +1,15 @@
-"""From what a person typed to a source."""
+"""Finding the source that a person typed: a registered kind, or else a file."""
 
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from vrbci import limits
 from vrbci.acquisition.file import FileSource
-from vrbci.acquisition.lsl.source import LslSource
-from vrbci.acquisition.source import Source
+from vrbci.acquisition.source import Source, SourceFactory, SourceRequest
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.text import check_file
-from vrbci.head.montage import Montage
-from vrbci.simulation.simulator import Simulator, SimulatorConfig
+from vrbci.plugins import Registry
+
+SOURCES: Registry[SourceFactory] = Registry("vrbci.sources")
 
 
 def make_source(
@@ -19,16 +19,29 @@ def make_source(
     markers: tuple[str, ...] = (),
     loop: bool = False,
 ) -> Source:
-    """`spec` is a file, `lsl`, `lsl:NAME`, `sim` or `sim:NAME`."""
+    """Make a source, which is not open yet.
+
+    Parameters
+    ----------
+    spec : str
+        ``KIND`` or ``KIND:NAME`` for a registered kind, such as ``sim`` or ``lsl:Muse``. Anything else is a file.
+    options, seed, markers, loop
+        See `SourceRequest`.
+
+    Returns
+    -------
+    Source
+
+    Raises
+    ------
+    UserError
+        If there is no such file, or the kind's plug-in cannot be loaded or refuses the request.
+    """
     kind, _, name = spec.partition(":")
     options = options or ReadOptions()
-    if kind == "lsl":
-        return LslSource(name or None, options, markers)
-    if kind == "sim":
-        simulator = Simulator(name, seed)
-        if labels := options.pick or options.channels:
-            setup = SimulatorConfig(Montage.from_labels(labels).labels, simulator.rate, simulator.participant.skill)
-            return Simulator(setup, seed)
-        return simulator
-    check_file(Path(spec), limits.RECORDING_BYTES, "recording")
-    return FileSource(Path(spec), options, loop)
+    starts_with_drive = bool(PureWindowsPath(spec).drive)
+    if kind in SOURCES and not starts_with_drive:
+        return SOURCES[kind](SourceRequest(name, options, seed, markers, loop))
+    path = Path(spec)
+    check_file(path, limits.RECORDING_BYTES, "recording")
+    return FileSource(path, options, loop)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vrbci.acquisition.source import Chunk, Pacer, SourceInfo
+from vrbci.acquisition.source import Chunk, Pacer, SourceInfo, SourceRequest
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import StreamFilter, impulse_response
 from vrbci.errors import UserError
@@ -164,3 +164,13 @@ class Simulator:
 
     def close(self) -> None:
         pass
+
+
+def open_simulator(request: SourceRequest) -> Simulator:
+    """Make the source `sim` or `sim:NAME`, with the electrodes that the person picked, if any."""
+    simulator = Simulator(request.name, request.seed)
+    labels = request.options.pick or request.options.channels
+    if not labels:
+        return simulator
+    config = SimulatorConfig(Montage.from_labels(labels).labels, simulator.rate, simulator.participant.skill)
+    return Simulator(config, request.seed)

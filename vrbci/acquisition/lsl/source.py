@@ -9,7 +9,7 @@ import numpy as np
 
 from vrbci.acquisition.clocks import StampSmoother
 from vrbci.acquisition.lsl.inlets import Inlet, find_streams, headers_of, lsl
-from vrbci.acquisition.source import Chunk, Marker, Source, SourceInfo, now
+from vrbci.acquisition.source import Chunk, Marker, Source, SourceInfo, SourceRequest, now
 from vrbci.errors import UserError, listing
 from vrbci.formats.channels import ReadOptions, check_size, plan_channels
 from vrbci.formats.table import TriggerDecoder
@@ -224,3 +224,8 @@ def check_waiting(source: Source, seconds: float) -> None:
             f"No samples came from {source.name} over LSL in {PATIENCE_SECONDS:g} s; streams visible: {seen}. "
             "Start the amplifier's LSL app (or vrbci play sim), and let it through the firewall."
         )
+
+
+def open_lsl(request: SourceRequest) -> LslSource:
+    """Make the source `lsl` or `lsl:NAME`."""
+    return LslSource(request.name or None, request.options, request.markers)
