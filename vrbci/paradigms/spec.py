@@ -1,6 +1,10 @@
 """What vrbci must know of a paradigm before it loads the paradigm's code."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from vrbci.formats.toml_text import Section
+from vrbci.paradigms.scene_tables import SceneTables
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,14 @@ class ParadigmSpec:
         Whether it runs a neurofeedback protocol, with a baseline, thresholds and sham.
     can_learn : bool
         Whether its trials can be added to a model.
+    check : callable, optional
+        Given a scene's tables as it loads. It raises `ValueError("key: expected …")` if the paradigm cannot play them.
+    settings : subclass of Section, optional
+        The form of the scene file's `[settings]` table. The paradigm finds an instance in `scene.settings`.
+
+    Notes
+    -----
+    Listing the scenes imports the module that holds the spec, so keep heavy libraries out of it.
     """
 
     paradigm: str
@@ -29,3 +41,5 @@ class ParadigmSpec:
     uses_decoder: bool = True
     uses_feedback: bool = False
     can_learn: bool = False
+    check: Callable[[SceneTables], None] | None = None
+    settings: type[Section] | None = None
