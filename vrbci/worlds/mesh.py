@@ -1,90 +1,166 @@
 """Building coloured triangles from a few plain solids."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vrbci.palette import rgba
-from vrbci.render.core.camera import placement
+from vrbci.worlds.transforms import placement
 
 OWN = "own"  # stands for the colour that each prop is given
 
+# The columns of `Mesh.corners`.
+POSITION = slice(0, 3)
+RGB = slice(3, 6)
+ALPHA = 6
+TAKES_OWN_COLOR = 7
+LIT = 8
+COLUMNS = 9
+
 
 class Mesh:
-    """A row of `corners` is x, y, z, RGBA, whether it takes the prop's colour, and whether it is lit."""
+    """Coloured triangles, built up from plain solids.
+
+    Every method that adds a solid returns the mesh, and passes its remaining options on to `add`.
+    Lengths are in metres, and z is up.
+    """
 
     def __init__(self) -> None:
         self._parts: list[np.ndarray] = []
 
     @property
     def corners(self) -> np.ndarray:
+        """The triangles' corners, shape (3 * n_triangles, 9).
+
+        A row is x, y, z, RGBA, whether it takes the prop's colour, and whether it is lit.
+        """
         if len(self._parts) != 1:
             self._parts = [np.vstack(self._parts)]
         return self._parts[0]
 
     def add(
         self,
-        triangles: Any,
+        triangles: ArrayLike,
         color: str,
-        at: Any = (0, 0, 0),
-        shade: Any = 1.0,
-        alpha: Any = 1.0,
+        at: ArrayLike = (0, 0, 0),
+        shade: ArrayLike = 1.0,
+        alpha: ArrayLike = 1.0,
         lit: bool = True,
-        **turn: Any,
+        *,
+        scale: ArrayLike = 1.0,
+        heading: float = 0.0,
+        roll: float = 0.0,
     ) -> Self:
-        points = np.reshape(triangles, (-1, 3)) @ placement(**turn)[:3, :3].T + at
-        rows = np.empty((len(points), 9))
-        rows[:, :3], rows[:, 6], rows[:, 7], rows[:, 8] = points, np.ravel(alpha), color == OWN, lit
-        rows[:, 3:6] = np.reshape(shade, (-1, 1)) * ((1, 1, 1) if color == OWN else rgba(color)[:3])
+        """Add triangles of one colour.
+
+        Parameters
+        ----------
+        triangles : array_like, shape (n_triangles, 3, 3) or (3 * n_triangles, 3)
+            Their corners, in metres.
+        color : str
+            "#rrggbb", or `OWN` for the colour of the prop.
+        at : array_like, shape (3,)
+            Where their origin goes, in metres.
+        shade, alpha : float or array_like, shape (3 * n_triangles,)
+            Brightness and opacity: one value, or one for each corner.
+        lit : bool
+            Whether the sun shades them. Otherwise they glow.
+        scale, heading, roll
+            As for `placement`, about their own origin.
+        """
+        turn = placement(scale=scale, heading=heading, roll=roll)[:3, :3]
+        points = np.reshape(triangles, (-1, 3)) @ turn.T + at
+        rgb = (1, 1, 1) if color == OWN else rgba(color)[:3]
+        rows = np.empty((len(points), COLUMNS))
+        rows[:, POSITION] = points
+        rows[:, RGB] = np.reshape(shade, (-1, 1)) * rgb
+        rows[:, ALPHA] = np.ravel(alpha)
+        rows[:, TAKES_OWN_COLOR] = color == OWN
+        rows[:, LIT] = lit
         self._parts.append(rows)
         return self
 
-    def box(self, size: Any, at: Any, color: str, top: Any = (1, 1), **rest: Any) -> Self:
-        """Standing on `at`. `top` narrows its upper face, for roofs and cabins."""
-        ring = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * np.array(size[:2]) / 2
-        rings = [np.c_[ring * width, np.full(5, z)] for width, z in ((0, 0), (1, 0), (top, size[2]), (0, size[2]))]
+    def box(
+        self, size: Sequence[float], at: ArrayLike, color: str, top: tuple[float, float] = (1, 1), **rest: Any
+    ) -> Self:
+        """Add a box that stands on `at`. `top` scales its upper face in x and y, for roofs and cabins."""
+        outline = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * np.array(size[:2]) / 2
+        height = size[2]
+        levels = ((0, 0), (1, 0), (top, height), (0, height))  # a ring of no width closes each end
+        rings = [np.c_[outline * width, np.full(len(outline), z)] for width, z in levels]
         return self.add(_skin(np.array(rings)), color, at, **rest)
 
     def lathe(
-        self, profile: Any, color: str, at: Any = (0, 0, 0), sides: int = 10, rough: float = 0.0, **rest: Any
+        self,
+        profile: ArrayLike,
+        color: str,
+        at: ArrayLike = (0, 0, 0),
+        sides: int = 10,
+        rough: float = 0.0,
+        **rest: Any,
     ) -> Self:
-        """(radius, height) pairs turned about the upright. `rough` jitters it, for leaves and rock."""
+        """Add a profile turned about the upright.
+
+        Parameters
+        ----------
+        profile : array_like, shape (n_rings, 2)
+            Each ring's radius and height, in metres.
+        color, at
+            As for `add`.
+        sides : int
+            The number of facets around.
+        rough : float
+            Jitter as a share of the radius, for leaves and rock. It is the same on every run.
+        """
         radii, heights = np.array(profile, float).T[..., None]
-        angles, rng = np.linspace(0, 2 * np.pi, sides + 1), np.random.default_rng(sides + len(radii))
-        jitter = rng.uniform(-rough, rough, (2, len(radii), sides))[..., [*range(sides), 0]]
-        reach = radii * (1 + jitter[0])
-        triangles = _skin(
-            np.stack(
-                [reach * np.cos(angles), reach * np.sin(angles), heights + 0.4 * jitter[1] * radii * (heights != 0)], -1
-            )
-        )
+        angles = np.linspace(0, 2 * np.pi, sides + 1)
+        rng = np.random.default_rng(sides + len(radii))
+        closed_ring = [*range(sides), 0]
+        outward_jitter, upward_jitter = rng.uniform(-rough, rough, (2, len(radii), sides))[..., closed_ring]
+        reach = radii * (1 + outward_jitter)
+        z = heights + 0.4 * upward_jitter * radii * (heights != 0)  # the foot stays on the ground
+        triangles = _skin(np.stack([reach * np.cos(angles), reach * np.sin(angles), z], -1))
         if rough:
             rest["shade"] = rest.get("shade", 1) * rng.uniform(0.94, 1.05, len(triangles)).repeat(3)
         return self.add(triangles, color, at, **rest)
 
-    def ball(self, radius: float, at: Any, color: str, squash: float = 1.0, sides: int = 7, **rest: Any) -> Self:
+    def ball(self, radius: float, at: ArrayLike, color: str, squash: float = 1.0, sides: int = 7, **rest: Any) -> Self:
+        """Add a ball centred on `at`. `squash` scales its height."""
         angles = np.linspace(0, np.pi, sides // 2 + 2)
         return self.lathe(np.c_[radius * np.sin(angles), -radius * squash * np.cos(angles)], color, at, sides, **rest)
 
-    def post(self, radius: float, height: float, at: Any, color: str, sides: int = 8, **rest: Any) -> Self:
+    def post(self, radius: float, height: float, at: ArrayLike, color: str, sides: int = 8, **rest: Any) -> Self:
+        """Add a cylinder that stands on `at`, closed at the top."""
         return self.lathe([(radius, 0), (radius, height), (0, height)], color, at, sides, **rest)
 
-    def panel(self, width: float, height: float, at: Any, color: str, **rest: Any) -> Self:
-        """Upright and facing y, centred on `at`."""
+    def panel(self, width: float, height: float, at: ArrayLike, color: str, **rest: Any) -> Self:
+        """Add an upright rectangle that faces y, centred on `at`."""
         square = np.array([[[-1, 0, -1], [1, 0, -1]], [[-1, 0, 1], [1, 0, 1]]]) * [width / 2, 0, height / 2]
         return self.add(_skin(square), color, at, **rest)
 
 
+def grid_triangles(grid: np.ndarray) -> np.ndarray:
+    """Cut each cell of a grid into two triangles: (rows, columns, ...) becomes (rows - 1, columns - 1, 6, ...)."""
+    first = grid[:-1, :-1]
+    beside = grid[:-1, 1:]
+    opposite = grid[1:, 1:]
+    above = grid[1:, :-1]
+    return np.stack([first, beside, opposite, first, opposite, above], 2)
+
+
 def _skin(rings: np.ndarray) -> np.ndarray:
-    a, b, c, d = rings[:-1, :-1], rings[:-1, 1:], rings[1:, 1:], rings[1:, :-1]
-    triangles = np.stack([a, b, c, a, c, d], 2).reshape(-1, 3, 3)
+    """Join rings of points with triangles, leaving out those with no area."""
+    triangles = grid_triangles(rings).reshape(-1, 3, 3)
     areas = np.linalg.norm(np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]), axis=1)
     return triangles[areas > 1e-10]
 
 
 def with_normals(corners: np.ndarray) -> np.ndarray:
-    """Rows of position, normal and colour, as the shader takes them."""
-    a, b, c = corners[:, :3].reshape(-1, 3, 3).swapaxes(0, 1)
-    normals = np.cross(b - a, c - a)
+    """Turn `Mesh.corners` into the shader's rows of position, normal and RGBA. An unlit corner has no normal."""
+    first, second, third = corners[:, POSITION].reshape(-1, 3, 3).swapaxes(0, 1)
+    normals = np.cross(second - first, third - first)
     normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
-    return np.c_[corners[:, :3], normals.repeat(3, 0) * corners[:, 8:], corners[:, 3:7]].astype(np.float32, order="C")
+    normals = normals.repeat(3, 0) * corners[:, LIT, None]
+    return np.c_[corners[:, POSITION], normals, corners[:, RGB], corners[:, ALPHA]].astype(np.float32, order="C")
