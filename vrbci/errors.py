@@ -10,22 +10,23 @@ class UserError(ValueError):
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:
-    """Names for a one-line message, cut short when there are many."""
+    """Join names for a one-line message, cut short when there are many."""
     items = [str(name) for name in names]
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return (", ".join(items[:most]) or "none") + more
 
 
 def first_line(error: BaseException) -> str:
-    """A library's own complaint, short enough to quote."""
+    """Give a library's own complaint, short enough to quote."""
     lines = str(error).strip().splitlines()
     return lines[0][:140].rstrip(". ") if lines else type(error).__name__
 
 
 @contextmanager
 def quiet() -> Iterator[None]:
-    """Silences C libraries that write straight to the error stream."""
-    kept, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    """Silence C libraries that write straight to the error stream."""
+    kept = os.dup(2)
+    nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 2)
     try:
         yield

@@ -17,6 +17,9 @@ import platformdirs
 _FILE_BYTES = 500_000
 _OLDER_FILES = 2
 
+# With no handler at all, Python would print warnings and their tracebacks to the terminal.
+logging.getLogger("vrbci").addHandler(logging.NullHandler())
+
 
 def log_path() -> Path:
     """Give the place of the log file."""

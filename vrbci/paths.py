@@ -1,6 +1,7 @@
 """Where things are kept, and how to write a file without risking the old one."""
 
 import os
+import re
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,28 +12,32 @@ import platformdirs
 from vrbci.errors import UserError
 
 _PACKAGE = Path(__file__).parent
+_LONGEST_NAME_PART = 48
 
 
 def bundled(*parts: str) -> Path:
-    """A file under scenes/, headmodels/ or assets/, in a wheel or in a checkout."""
+    """Find a file under scenes/, headmodels/ or assets/, in a wheel or in a checkout."""
     in_wheel = _PACKAGE / "data"
     return (in_wheel if in_wheel.is_dir() else _PACKAGE.parent).joinpath(*parts)
 
 
 def cache_folder() -> Path:
+    """Give the folder of files that can be computed again."""
     return Path(os.environ.get("VRBCI_CACHE") or platformdirs.user_cache_dir("vrbci"))
 
 
 def data_folder() -> Path:
-    """Recordings, models and saved scenes."""
+    """Give the folder of recordings, models and saved scenes."""
     return Path(os.environ.get("VRBCI_HOME") or Path(platformdirs.user_documents_dir()) / "vrbci")
 
 
 def cannot_write(path: Path, error: OSError) -> UserError:
+    """Make the refusal for a file that could not be written."""
     return UserError(f"Cannot write {path}: {error.strerror or error}. Choose another folder, or free space.")
 
 
 def make_folder(folder: Path) -> None:
+    """Create a folder and its parents, or refuse in one line."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -66,8 +71,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def unused(path: Path) -> Path:
-    """`path`, or the first of name-2, name-3… that does not exist."""
-    candidate, number = path, 1
+    """Give `path`, or the first of name-2, name-3… that does not exist."""
+    candidate = path
+    number = 1
     while candidate.exists():
         number += 1
         candidate = path.with_stem(f"{path.stem}-{number}")
@@ -75,5 +81,6 @@ def unused(path: Path) -> Path:
 
 
 def file_name_part(text: str) -> str:
-    """Someone's text made safe inside a file name, on every system."""
-    return "".join(c if c.isalnum() or c in "-_" else "_" for c in text.strip())[:48].strip("-") or "_"
+    """Make someone's text safe inside a file name, on every system."""
+    safe = re.sub(r"[^\w-]", "_", text.strip())
+    return safe[:_LONGEST_NAME_PART].strip("-") or "_"

@@ -9,6 +9,9 @@ from vrbci.errors import UserError, first_line
 from vrbci.paths import cannot_write, data_folder, make_folder
 from vrbci.render.core import gl
 
+_SOFTWARE_RENDERERS = ("llvmpipe", "softpipe", "software", "basic render")
+_LEAST_FREE_GB = 0.5
+
 
 def _gl() -> str:
     gl.offscreen_canvas()
@@ -19,22 +22,22 @@ def _gl() -> str:
     if np.ptp(picture(np.arange(2394), size=(320, 180))) < 100:
         raise gl.no_opengl("a test picture came out blank")
     name = gl.renderer_name()
-    software = any(word in name.lower() for word in ("llvmpipe", "softpipe", "software", "basic render"))
-    return (
-        name
-        + ". This is software rendering: too slow for flicker and headsets. Install the graphics card's driver."
-        * software
-    )
+    if any(word in name.lower() for word in _SOFTWARE_RENDERERS):
+        return (
+            f"{name}. This is software rendering: too slow for flicker and headsets. "
+            "Install the graphics card's driver."
+        )
+    return name
 
 
 def _window() -> str:
     from vrbci.ui.application import application
 
-    screens = application().screens()
-    return "; ".join(
-        f"{s.size().width()}×{s.size().height()} at {s.refreshRate():.0f} Hz, scale {s.devicePixelRatio():g}"
-        for s in screens
-    )
+    descriptions = []
+    for screen in application().screens():
+        size = f"{screen.size().width()}×{screen.size().height()}"
+        descriptions.append(f"{size} at {screen.refreshRate():.0f} Hz, scale {screen.devicePixelRatio():g}")
+    return "; ".join(descriptions)
 
 
 def _lsl() -> str:
@@ -52,15 +55,15 @@ def _lsl() -> str:
             "Let vrbci through the firewall (ports 16571–16604), and turn off any VPN."
         ) from None
     del outlet
-    return (
-        f"liblsl {lsl().library_version() / 100:.2f} reaches its own test stream; {len(found) - 1} others are visible."
-    )
+    version = lsl().library_version() / 100
+    return f"liblsl {version:.2f} reaches its own test stream; {len(found) - 1} others are visible."
 
 
 def _audio() -> str:
     from vrbci.render.media.sound import Chord
 
-    (chord := Chord()).start()
+    chord = Chord()
+    chord.start()
     chord.close()
     if chord.problem:
         raise UserError(
@@ -78,21 +81,23 @@ def _xr() -> str:
 
 
 def _folder() -> str:
-    make_folder(folder := data_folder())
+    folder = data_folder()
+    make_folder(folder)
     try:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise cannot_write(folder, error) from error
-    if (free := shutil.disk_usage(folder).free / 2**30) < 0.5:
+    free = shutil.disk_usage(folder).free / 2**30
+    if free < _LEAST_FREE_GB:
         raise UserError(f"Only {free:.1f} GB is free for recordings in {folder}. Free space, or set VRBCI_HOME.")
     return f"Recordings go to {folder}, where {free:.0f} GB is free."
 
 
+_CHECKS = {"gl": _gl, "window": _window, "lsl": _lsl, "audio": _audio, "xr": _xr, "folder": _folder}
+
 if __name__ == "__main__":
     try:
-        print(
-            "vrbci:", {check.__name__[1:]: check for check in (_gl, _window, _lsl, _audio, _xr, _folder)}[sys.argv[1]]()
-        )
+        print("vrbci:", _CHECKS[sys.argv[1]]())
     except UserError as fault:
         sys.exit(f"vrbci: {fault}")
     except (ImportError, OSError) as fault:

@@ -52,21 +52,25 @@ NoRecord = Annotated[bool, typer.Option("--no-record", help="Do not record a liv
 
 
 def recording(path: Path | None, opted_out: bool, live: bool) -> Path | bool:
-    """Where to record: a path, True for a dated name, or False."""
+    """Decide where to record: a path, True for a dated name, or False for nowhere."""
     if path is not None:
         check_output(path, ".xdf")
-    return path or (live and not opted_out)
+        return path
+    return live and not opted_out
 
 
 def names(text: str) -> tuple[str, ...]:
+    """Split a list of names at its commas or semicolons."""
     return tuple(name.strip() for name in re.split(r"[,;]", text) if name.strip())
 
 
 def mains_of(choice: str) -> tuple[float, ...]:
+    """Give the frequencies, in Hz, that a choice of --mains removes."""
     return {"50": (50.0,), "60": (60.0,), "both": (50.0, 60.0), "none": ()}[choice]
 
 
 def positive(value: float | None, flag: str) -> float | None:
+    """Pass a flag's value on, refusing any that is not finite and above 0."""
     if value is not None and not 0 < value < math.inf:
         raise UserError(f"{flag} cannot be {value:g}. Give a number above 0.")
     return value
@@ -80,6 +84,7 @@ def reading(
     pick: Annotated[str, _reading("Use only these channels.", metavar="A,B,…")] = "",
     stream: Annotated[str | None, _reading("The EEG stream of an XDF that has several.", metavar="NAME")] = None,
 ) -> "ReadOptions":
+    """Gather the options that say how to read a source."""
     from vrbci.formats.channels import ReadOptions
 
     return ReadOptions(names(channels), montage, positive(rate, "--rate"), unit, names(pick), stream)
@@ -99,25 +104,22 @@ def display(
     fast: Annotated[bool, _drawing("Run a file or the simulator as fast as possible.", "--fast")] = False,
     seed: Seed = 0,
 ) -> Display:
+    """Gather the options that say where and how to draw."""
+    pixels = _pixels(size)
+    if screenshot is not None:
+        check_output(screenshot, ".png")
+    if video is not None:
+        check_output(video, ".mp4")
+    duration = positive(duration, "--duration")
+    return Display(headless, duration, screenshot, video, pixels, stereo, xr, fullscreen, fast, seed)
+
+
+def _pixels(size: str) -> tuple[int, int]:
+    """Read WxH as a width and a height."""
     match = re.fullmatch(r"(\d{1,6})[x×](\d{1,6})", size.strip().lower())
     if not match or not all(64 <= int(side) <= limits.PICTURE_SIDE for side in match.groups()):
         raise UserError(f"--size {size} is no size. Give WxH such as 1280x720, each from 64 to {limits.PICTURE_SIDE}.")
-    for path, suffix in ((screenshot, ".png"), (video, ".mp4")):
-        if path is not None:
-            check_output(path, suffix)
-    pixels = int(match[1]), int(match[2])
-    return Display(
-        headless,
-        positive(duration, "--duration"),
-        screenshot,
-        video,
-        pixels,
-        stereo,
-        xr,
-        fullscreen,
-        fast,
-        seed,
-    )
+    return int(match[1]), int(match[2])
 
 
 def _training(help: str, *names: str, **extra: Any) -> Any:
@@ -136,13 +138,7 @@ def training(
     symbols: Annotated[str, _training("A speller's rows, where the file does not say.", metavar="ABC,DEF")] = "",
     sensitivity: Sensitivity = None,
 ) -> dict[str, Any]:
-    """A `Recipe`'s fields, but for the method."""
-    events = {}
-    for pair in event or []:
-        marker, equals, name = (part.strip() for part in pair.rpartition("="))
-        if not name or (equals and not marker):
-            raise UserError(f"--event {pair} is incomplete. Give MARKER=CLASS, such as T1=left.")
-        events[marker or name] = name
+    """Gather the options of training, as a `Recipe`'s fields without the method."""
     chosen = {
         "published": published,
         "crisp": crisp,
@@ -150,10 +146,29 @@ def training(
         "untrained": untrained,
         "sensitivity": 0.5 if sensitivity is None else sensitivity,
     }
-    rows = [row.strip() for row in symbols.split(",")] if symbols else None
-    if rows and (len(rows) < 2 or len({len(row) for row in rows}) > 1):
+    return {"events": _classes_by_marker(event or []), "window": window, "options": chosen, "symbols": _rows(symbols)}
+
+
+def _classes_by_marker(pairs: list[str]) -> dict[str, str]:
+    """Read MARKER=CLASS pairs. A lone name is both."""
+    classes = {}
+    for pair in pairs:
+        marker, equals, name = (part.strip() for part in pair.rpartition("="))
+        if not name or (equals and not marker):
+            raise UserError(f"--event {pair} is incomplete. Give MARKER=CLASS, such as T1=left.")
+        classes[marker or name] = name
+    return classes
+
+
+def _rows(symbols: str) -> list[str] | None:
+    """Read a speller's matrix, such as ABC,DEF."""
+    if not symbols:
+        return None
+    rows = [row.strip() for row in symbols.split(",")]
+    lengths = {len(row) for row in rows}
+    if len(rows) < 2 or len(lengths) > 1:
         raise UserError(f"--symbols {symbols} is no matrix. Give rows of equal length, such as ABC,DEF.")
-    return {"events": events, "window": window, "options": chosen, "symbols": rows}
+    return rows
 
 
 def with_groups(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -161,16 +176,22 @@ def with_groups(**groups: Callable[..., Any]) -> Callable[[Callable[..., None]],
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-        own = [p for p in inspect.signature(command).parameters.values() if p.name not in groups]
-        everything = [*own, *(parameter for group in members.values() for parameter in group.values())]
+        parameters = [own for own in inspect.signature(command).parameters.values() if own.name not in groups]
+        for group in members.values():
+            parameters.extend(group.values())
 
         @functools.wraps(command)
         def gathered(**given: Any) -> None:
-            made = {name: groups[name](**{key: given.pop(key) for key in group}) for name, group in members.items()}
+            made = {}
+            for name, group in members.items():
+                arguments = {key: given.pop(key) for key in group}
+                made[name] = groups[name](**arguments)
             command(**given, **made)
 
-        gathered.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in everything])  # type: ignore[attr-defined]
-        gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in everything}
+        # Typer reads a command's options from its signature and annotations.
+        keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+        gathered.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+        gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return gathered
 
     return decorate

@@ -13,24 +13,31 @@ from vrbci.paths import check_output, replacing
 
 
 def note(*messages: str) -> None:
+    """Print each message as a line on standard error."""
     for message in messages:
         print(message, file=sys.stderr, flush=True)
 
 
 def _plain(value: Any) -> Any:
-    value = value.tolist() if hasattr(value, "tolist") else value
+    """Turn arrays into lists, and NaN and infinities into None, which JSON can hold."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def print_json(result: dict[str, Any]) -> None:
+    """Print a result as one line of strict JSON."""
     print(json.dumps(_plain(result), default=str))
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print a table, with no header if every column's name is empty."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -45,13 +52,14 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def peak_text(peak: dict[str, Any]) -> str:
+    """Put a voxel's description, from `Grid.describe`, into words."""
     area = f", BA {peak['brodmann']}" if peak["brodmann"] else ""
     return f"{peak['side']} {peak['gyrus']}{area} ({peak['lobe']}), MNI {peak['mni']}"
 
 
 @contextmanager
 def progress(title: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the share done. The bar shows only on a terminal."""
+    """Show a progress bar on a terminal, and yield a function that takes the share done."""
     from rich.console import Console
     from rich.progress import Progress
 
@@ -61,6 +69,7 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
 
 
 def copy_to_edit(original: Path, out: Path, command: str) -> None:
+    """Copy a scene or a lesson for the user to edit, and name the command that opens it."""
     check_output(out, ".toml")
     if out.exists():
         raise UserError(f"{out} exists, and may hold your changes. Choose another name.")

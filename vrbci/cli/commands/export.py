@@ -1,11 +1,16 @@
+"""`vrbci export`: convert a recording for other programs."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vrbci.cli import options, output
 from vrbci.errors import UserError
 from vrbci.paths import check_output
+
+if TYPE_CHECKING:
+    from vrbci.formats.channels import ReadOptions
 
 
 @options.with_groups(reading=options.reading)
@@ -14,7 +19,7 @@ def export(
     file: Annotated[Path, typer.Argument(metavar="X.xdf", help="A recording.")],
     out: Annotated[Path, typer.Option("-o", "--output", help="A .fif or .edf file, or a folder for BIDS.")],
     json: options.Json = False,
-    reading: Any,
+    reading: "ReadOptions",
 ) -> None:
     """Write a recording as FIF, EDF or BIDS."""
     from vrbci.formats import exporting

@@ -1,11 +1,17 @@
+"""`vrbci localize`: map a whole recording."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from vrbci.cli import display as showing
-from vrbci.cli import options, output
+from vrbci.cli import display, options, output
 from vrbci.paths import check_output
+
+if TYPE_CHECKING:
+    from vrbci.analysis.localize import Localization
+    from vrbci.formats.channels import ReadOptions
+    from vrbci.render.views.still import StillView
 
 
 @options.with_groups(reading=options.reading)
@@ -19,7 +25,7 @@ def localize(
     regularization: options.Regularization = 0.01,
     mains: options.Mains = "both",
     json: options.Json = False,
-    reading: Any,
+    reading: "ReadOptions",
 ) -> None:
     """Map a whole recording, and list its strongest regions."""
     from vrbci.analysis import localize as offline
@@ -30,51 +36,56 @@ def localize(
 
     if out is not None:
         check_output(out, ".csv", ".png", ".nii.gz", ".nii", inputs=[file, baseline])
-    recording, before = read_recording(file, reading), read_recording(baseline, reading) if baseline else None
+    recording = read_recording(file, reading)
+    before = read_recording(baseline, reading) if baseline else None
     result = offline.localize(recording, MapSettings(band, method, regularization), before, options.mains_of(mains))
     if out is not None:
         _save(out, result)
     output.note(*recording.notes)
-    peak, regions = load_grid().describe(result.peak), region_rows(result.values)
+    peak = load_grid().describe(result.peak)
+    regions = region_rows(result.values)
     bad = recording.montage.names(result.bad)
     if json:
-        about = {"band": band, "method": method, "unit": result.unit, "simulated": recording.simulated}
-        return output.print_json(
+        output.print_json(
             {
                 "peak": peak,
                 "regions": regions,
                 "bad_channels": bad,
                 "clean_seconds": result.clean_seconds,
-                **about,
+                "band": band,
+                "method": method,
+                "unit": result.unit,
+                "simulated": recording.simulated,
             }
         )
-    print(
-        f"{result.info.title}: {result.clean_seconds:.0f} of {result.seconds:.0f} s clean; bad electrodes: "
-        f"{', '.join(bad) or 'none'}"
-    )
+        return
+    clean = f"{result.clean_seconds:.0f} of {result.seconds:.0f} s clean"
+    print(f"{result.info.title}: {clean}; bad electrodes: {', '.join(bad) or 'none'}")
     print(f"Peak: {output.peak_text(peak)}\n")
-    output.print_table(
-        ["Side", "BA", "Strongest in", "MNI", f"Peak ({result.unit})", "Mean"],
-        [
-            [r["side"], r["brodmann"] or "", r["gyrus"], r["mni"], f"{r['peak']:.4g}", f"{r['mean']:.4g}"]
-            for r in regions[:10]
-        ],
-    )
+    _print_regions(regions[:10], result.unit)
 
 
-def _save(out: Path, result: Any) -> None:
+def _print_regions(regions: list[dict[str, Any]], unit: str) -> None:
+    rows = []
+    for region in regions:
+        place = [region["side"], region["brodmann"] or "", region["gyrus"], region["mni"]]
+        rows.append([*place, f"{region['peak']:.4g}", f"{region['mean']:.4g}"])
+    output.print_table(["Side", "BA", "Strongest in", "MNI", f"Peak ({unit})", "Mean"], rows)
+
+
+def _save(out: Path, result: "Localization") -> None:
     from vrbci.reports.regions import write_nifti, write_voxel_csv
 
     if out.suffix.lower() == ".csv":
         write_voxel_csv(out, result.values, result.relative)
     elif out.suffix.lower() == ".png":
 
-        def make_view() -> Any:
+        def make_view() -> "StillView":
             from vrbci.render.views.still import StillView
 
             return StillView.of(result)
 
-        showing.save_picture(out, make_view)
+        display.save_picture(out, make_view)
     else:
         write_nifti(out, result.values)
     output.note(f"Saved {out.resolve()}")

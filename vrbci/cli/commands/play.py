@@ -1,10 +1,15 @@
+"""`vrbci play`: send a source over LSL."""
+
 import time
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vrbci.cli import options, output
+
+if TYPE_CHECKING:
+    from vrbci.formats.channels import ReadOptions
 
 
 @options.with_groups(reading=options.reading)
@@ -16,7 +21,7 @@ def play(
     duration: options.Duration = None,
     seed: options.Seed = 0,
     json: options.Json = False,
-    reading: Any,
+    reading: "ReadOptions",
 ) -> None:
     """Send a file or the simulator over LSL, as an amplifier would."""
     from vrbci.acquisition.feed import Feed

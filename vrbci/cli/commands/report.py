@@ -1,3 +1,5 @@
+"""`vrbci report`: write the session report."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +31,8 @@ def report(
     tables = write_report(out, summaries)
     output.note(*(f"Saved {path.resolve()}" for path in (out, *tables)))
     if json:
-        return output.print_json(
-            {"report": str(out), "csv": tables, "recordings": [each.figures() for each in summaries]}
-        )
-    print(*(f"{each.name}: {each.verdict}" for each in summaries), sep="\n")
+        recordings = [summary.figures() for summary in summaries]
+        output.print_json({"report": str(out), "csv": tables, "recordings": recordings})
+    else:
+        for summary in summaries:
+            print(f"{summary.name}: {summary.verdict}")

@@ -1,3 +1,5 @@
+"""`vrbci scenes`: list, print or copy scenes."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -14,16 +16,26 @@ def scenes(
 ) -> None:
     """List the scenes, or copy one."""
     from vrbci.formats.text import read_small_text
+    from vrbci.paradigms.scene_file import load_scene
+
+    if name is None:
+        _list_scenes(json)
+        return
+    path = load_scene(name).path
+    if out is not None:
+        output.copy_to_edit(path, out, "run")
+    elif json:
+        output.print_json({"scene": name, "toml": read_small_text(path, "scene")})
+    else:
+        print(read_small_text(path, "scene"), end="")
+
+
+def _list_scenes(json: bool) -> None:
     from vrbci.paradigms.scene_file import load_scene, scene_files
 
-    if name is not None:
-        path = load_scene(name).path
-        if out is not None:
-            return output.copy_to_edit(path, out, "run")
-        text = read_small_text(path, "scene")
-        return output.print_json({"scene": name, "toml": text}) if json else print(text, end="")
     if json:
-        return output.print_json({"scenes": list(scene_files())})
+        output.print_json({"scenes": list(scene_files())})
+        return
     rows = []
     for known, path in scene_files().items():
         try:

@@ -1,3 +1,5 @@
+"""`vrbci streams`: list LSL streams."""
+
 from typing import Annotated
 
 import typer
@@ -12,16 +14,17 @@ def streams(
     """List the LSL streams on the network."""
     from vrbci.acquisition.lsl.inlets import find_streams
 
+    headers = sorted(find_streams(wait), key=lambda stream: (stream.name, stream.kind))
     found = [
         {
-            "name": s.name,
-            "type": s.kind,
-            "channels": len(s.channels),
-            "rate": s.rate,
-            "host": s.host,
-            "id": s.uid[:8],
+            "name": stream.name,
+            "type": stream.kind,
+            "channels": len(stream.channels),
+            "rate": stream.rate,
+            "host": stream.host,
+            "id": stream.uid[:8],
         }
-        for s in sorted(find_streams(wait), key=lambda stream: (stream.name, stream.kind))
+        for stream in headers
     ]
     if json:
         output.print_json({"streams": found})
