@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,7 +9,7 @@ from scipy import signal
 
 from vrbci.dsp.design import butterworth, notches, response
 from vrbci.dsp.envelope import analytic, envelope_taps
-from vrbci.dsp.filters import StreamFilter
+from vrbci.dsp.filters import StreamFilter, power_spectrum
 
 RATES = st.sampled_from([100.0, 160.0, 512.0, 2048.0, 20_000.0])
 
@@ -45,3 +48,31 @@ def test_the_envelope_is_as_late_as_it_says_and_ignores_an_offset(delay):
     )
     alike = [np.corrcoef(ideal[: len(ideal) - lag], ours[lag:])[0, 1] for lag in range(80)]
     assert np.argmax(alike) / 256 == pytest.approx(delay, abs=0.035) and max(alike) > 0.9
+
+
+def test_the_spectrum_is_scipy_s():
+    data = np.random.default_rng(0).normal(50, 20, (3, 1000))
+    frequencies, power = power_spectrum(data, 128.0)
+    their_frequencies, theirs = signal.welch(data, 128.0, np.hanning(128))
+    np.testing.assert_allclose(frequencies, their_frequencies)
+    np.testing.assert_allclose(power[:, 1:-1], theirs[:, 1:-1])
+
+
+def test_a_damaged_design_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("VRBCI_CACHE", str(tmp_path))
+    expected = notches((50.0,), 256.0)
+    (stored,) = tmp_path.iterdir()
+    stored.write_bytes(stored.read_bytes()[:-8])
+    np.testing.assert_array_equal(notches((50.0,), 256.0), expected)
+
+
+def test_known_designs_do_not_import_scipy_signal(tmp_path, monkeypatch):
+    monkeypatch.setenv("VRBCI_CACHE", str(tmp_path))
+    code = (
+        "import sys, numpy; from vrbci.dsp import design, preprocessor;"
+        "preprocessor.Preprocessor(numpy.eye(3), 256.0);"
+        "design.group_delay(design.butterworth(8, 13, 256, 3), 10, 256);"
+        "print('scipy.signal' in sys.modules)"
+    )
+    imported = [subprocess.check_output([sys.executable, "-c", code], text=True).strip() for _ in range(2)]
+    assert imported == ["True", "False"]

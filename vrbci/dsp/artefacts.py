@@ -10,6 +10,8 @@ from vrbci.dsp.filters import StreamFilter
 
 
 class Artefact(IntEnum):
+    """Why a sample cannot be trusted."""
+
     NONE = 0
     SETTLING = 1
     BLINK = 2
@@ -28,18 +30,34 @@ WORDS = {
 }
 HOLD_SECONDS = 0.3  # band filters still ring when the cause has gone
 
+_FEWEST_FOR_REFERENCE = 4
+_REMEMBERED_WINDOWS = 60
+_SMALLEST_SIZE_UV = 0.05
+# A limit is a multiple of the usual size, within bounds in µV.
+_BLINK_FACTOR = 5
+_BLINK_BOUNDS_UV = (40, 120)
+_JOLT_FACTOR = 10
+_SMALLEST_JOLT_UV = 150
+_MUSCLE_POWER_FACTOR = 7
+_SMALLEST_MUSCLE_UV = 3
+_CERTAIN_MUSCLE_UV = 30
+
 
 class ArtefactHold:
     """Keeps each flag up for some samples after its cause."""
 
     def __init__(self, samples: int) -> None:
-        self._samples, self._cause, self._remaining = samples, 0, 0
+        self._samples = samples
+        self._cause = 0
+        self._remaining = 0
 
     def extend(self, codes: np.ndarray) -> np.ndarray:
+        """Give the next chunk's `Artefact` codes, each carried on over the samples that follow it."""
         if not self._remaining and not codes.any():
             return codes
         index = np.arange(len(codes))
-        latest = np.maximum.accumulate(np.where(codes > 0, index, self._remaining - self._samples - 1))
+        before_chunk = self._remaining - self._samples - 1  # the last earlier flag, as a negative index
+        latest = np.maximum.accumulate(np.where(codes > 0, index, before_chunk))
         causes = np.where(latest >= 0, codes[np.maximum(latest, 0)], self._cause)
         self._cause = int(causes[-1])
         self._remaining = max(0, int(latest[-1]) + self._samples + 1 - len(codes))
@@ -47,54 +65,83 @@ class ArtefactHold:
 
 
 class ArtefactDetector:
-    """Limits follow each channel's usual size, taken from the quieter part of the last half minute."""
+    """Flags blinks, muscle and jolts.
+
+    Limits follow each channel's usual size, taken from the quieter part of the last half minute.
+    Signals are (channels, samples) in µV: `wide` is 1–45 Hz, and `fast` is its top part.
+    """
 
     def __init__(self, positions: np.ndarray, rate: float) -> None:
-        self._forehead = (positions[:, 1] > 55) & (positions[:, 2] < 45)
+        self._forehead = (positions[:, 1] > 55) & (positions[:, 2] < 45)  # in MNI millimetres
         self._eye_filter = StreamFilter(butterworth(None, 6.0, rate, 2))
         self._smoother = StreamFilter(butterworth(None, 3.0, rate, 1))
-        self._aftermath = ArtefactHold(round(HOLD_SECONDS * rate))
-        self._sizes: deque[np.ndarray] = deque(maxlen=60)
-        self._eye_sizes: deque[float] = deque(maxlen=60)
+        self._hold = ArtefactHold(round(HOLD_SECONDS * rate))
+        self._sizes: deque[np.ndarray] = deque(maxlen=_REMEMBERED_WINDOWS)
+        self._eye_sizes: deque[float] = deque(maxlen=_REMEMBERED_WINDOWS)
         self._usual: np.ndarray | None = None
         self._eye_limit = np.inf
         self._good = np.ones(len(positions), bool)
-        self._eye_energy = self._eye_count = 0.0
+        self._eye_energy = 0.0
+        self._eye_count = 0
 
     def restart(self) -> None:
+        """Start again after a gap, flagging the samples in which the filters settle."""
         self._eye_filter.reset()
         self._smoother.reset()
-        self._aftermath.extend(np.array([Artefact.SETTLING], np.uint8))
+        self._hold.extend(np.array([Artefact.SETTLING], np.uint8))
 
     def learn(self, wide: np.ndarray, fast: np.ndarray, bad: np.ndarray) -> None:
+        """Update the usual sizes from the latest window, and take note of the bad channels."""
         self._good = ~bad
         self._sizes.append(np.array([self._referenced(wide).std(1), self._referenced(fast).std(1)]))
         self._eye_sizes.append(np.sqrt(self._eye_energy / max(self._eye_count, 1)))
-        self._eye_energy = self._eye_count = 0.0
+        self._eye_energy = 0.0
+        self._eye_count = 0
         quiet = len(self._sizes) // 3
-        self._usual = np.maximum(np.partition(self._sizes, quiet, axis=0)[quiet], 0.05)
-        self._eye_limit = float(np.clip(5 * sorted(self._eye_sizes)[quiet], 40, 120))
-
-    def _referenced(self, data: np.ndarray) -> np.ndarray:
-        return data - data[self._good].mean(0) if self._good.sum() >= 4 else data
+        self._usual = np.maximum(np.partition(self._sizes, quiet, axis=0)[quiet], _SMALLEST_SIZE_UV)
+        self._eye_limit = float(np.clip(_BLINK_FACTOR * sorted(self._eye_sizes)[quiet], *_BLINK_BOUNDS_UV))
 
     def flag(self, wide: np.ndarray, fast: np.ndarray, missing: np.ndarray) -> np.ndarray:
-        """An `Artefact` code for each sample. `missing` marks the values that were NaN."""
-        good, count = self._good, wide.shape[1]
-        front, rest = good & self._forehead, good & ~self._forehead
-        eyes = np.zeros(count)
-        if front.any():
-            eyes = wide[front].mean(0) - (wide[rest].mean(0) if rest.any() else 0)
-        eyes = self._eye_filter(eyes[None])[0]
-        self._eye_energy, self._eye_count = self._eye_energy + eyes @ eyes, self._eye_count + count
-        if self._usual is None or not good.any():
-            return np.full(count, Artefact.SETTLING if self._usual is None else Artefact.NO_SIGNAL, np.uint8)
-        size, fast_size = self._usual[:, good, None]
-        power = np.square(self._referenced(fast)[good])
-        tension, loudness = self._smoother(np.array([(power / np.square(fast_size)).mean(0), power.mean(0)]))
+        """Give an `Artefact` code for each sample. `missing` marks the values that were NaN."""
+        count = wide.shape[1]
+        eyes = self._eye_signal(wide)
+        self._eye_energy += eyes @ eyes
+        self._eye_count += count
+        if self._usual is None:
+            return np.full(count, Artefact.SETTLING, np.uint8)
+        if not self._good.any():
+            return np.full(count, Artefact.NO_SIGNAL, np.uint8)
+        size, fast_size = self._usual[:, self._good, None]
+        # Where a sample has several causes, the later line names it.
         codes = np.zeros(count, np.uint8)
-        codes[(np.abs(self._referenced(wide)[good]) > np.maximum(150, 10 * size)).any(0)] = Artefact.JOLT
-        codes[((tension > 7) & (loudness > 3**2)) | (loudness > 30**2)] = Artefact.MUSCLE
+        codes[self._jolts(wide, size)] = Artefact.JOLT
+        codes[self._muscle(fast, fast_size)] = Artefact.MUSCLE
         codes[np.abs(eyes) > self._eye_limit] = Artefact.BLINK
-        codes[missing[good].any(0)] = Artefact.NO_SIGNAL
-        return self._aftermath.extend(codes)
+        codes[missing[self._good].any(0)] = Artefact.NO_SIGNAL
+        return self._hold.extend(codes)
+
+    def _referenced(self, data: np.ndarray) -> np.ndarray:
+        if self._good.sum() < _FEWEST_FOR_REFERENCE:
+            return data
+        return data - data[self._good].mean(0)
+
+    def _eye_signal(self, wide: np.ndarray) -> np.ndarray:
+        """Give the slow difference between the forehead and the rest of the head."""
+        front = self._good & self._forehead
+        rest = self._good & ~self._forehead
+        eyes = np.zeros(wide.shape[1])
+        if front.any():
+            eyes += wide[front].mean(0)
+            if rest.any():
+                eyes -= wide[rest].mean(0)
+        return self._eye_filter(eyes[None])[0]
+
+    def _jolts(self, wide: np.ndarray, usual_size: np.ndarray) -> np.ndarray:
+        limit = np.maximum(_SMALLEST_JOLT_UV, _JOLT_FACTOR * usual_size)
+        return (np.abs(self._referenced(wide)[self._good]) > limit).any(0)
+
+    def _muscle(self, fast: np.ndarray, usual_size: np.ndarray) -> np.ndarray:
+        power = np.square(self._referenced(fast)[self._good])
+        relative, absolute = self._smoother(np.array([(power / np.square(usual_size)).mean(0), power.mean(0)]))
+        unusual = (relative > _MUSCLE_POWER_FACTOR) & (absolute > _SMALLEST_MUSCLE_UV**2)
+        return unusual | (absolute > _CERTAIN_MUSCLE_UV**2)

@@ -12,6 +12,7 @@ class RunningCovariance:
         self.weight = 0.0
 
     def add(self, data: np.ndarray) -> None:
+        """Take in more samples, of shape (channels, samples)."""
         count = data.shape[1]
         weights = self._keep ** np.arange(count - 1, -1, -1)
         self._sum = self._keep**count * self._sum + (data * weights) @ data.T
@@ -19,4 +20,5 @@ class RunningCovariance:
 
     @property
     def value(self) -> np.ndarray:
+        """The covariance so far, (channels, channels)."""
         return self._sum / max(self.weight, 1e-12)

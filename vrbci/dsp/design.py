@@ -1,51 +1,66 @@
-"""Filters as second-order sections.
+"""SciPy's filter designs, as second-order sections of shape (sections, 6).
 
-They are designed and run here, and tested against SciPy's, because importing scipy.signal takes longer
-than all the rest of vrbci's start.
+Importing scipy.signal would double the wait for the first map, even in the background. So it is
+imported only for a design that this computer has not made before, and each design is kept on disk.
 """
 
 from functools import lru_cache
 
 import numpy as np
 
+from vrbci.dsp.cache import cached_array
 
-def response(sections: np.ndarray, frequencies: np.ndarray, rate: float) -> np.ndarray:
-    delays = np.exp(-2j * np.pi * np.outer(np.arange(3), frequencies) / rate)
-    return np.prod((sections[:, :3] @ delays) / (sections[:, 3:] @ delays), axis=0)
+_NOTCH_WIDTH_HZ = 3.0
+_SLOPE_STEP_HZ = 0.01
+
+
+def _key(*numbers: float) -> bytes:
+    return np.array(numbers, float).tobytes()
 
 
 @lru_cache(maxsize=256)
 def butterworth(low: float | None, high: float | None, rate: float, order: int) -> np.ndarray:
-    """Leave out an edge for a high-pass or a low-pass."""
-    edges = np.tan(np.pi * np.array([edge for edge in (low, high) if edge]) / rate)
-    # One pole of each conjugate pair, then the real one of an odd order.
-    upper, odd = np.exp(1j * np.pi * (0.5 + (np.arange(order // 2) + 0.5) / order)), [-1 + 0j] * (order % 2)
-    if low and high:
-        halves = np.r_[upper, odd] * np.ptp(edges) / 2
-        both = halves[:, None] + np.sqrt(halves**2 - edges.prod())[:, None] * [1, -1]
-        groups = [[pole, pole.conjugate()] for pole in both[: len(upper)].ravel()] + both[len(upper) :].tolist()
-        zeros, passed = [1, -1], np.arctan(np.sqrt(edges.prod())) * rate / np.pi
-    else:
-        groups = [[edges[0] * pole, edges[0] * pole.conjugate()] for pole in upper] + [[-edges[0]]] * len(odd)
-        zeros, passed = ([1, 1], rate / 2) if low else ([-1, -1], 0.0)
-    sections = np.zeros((len(groups), 6))
-    for section, poles in zip(sections, map(np.array, groups), strict=True):
-        section[: len(poles) + 1] = np.poly(zeros[: len(poles)])
-        section[3 : len(poles) + 4] = np.poly((1 + poles) / (1 - poles)).real
-        section[:3] /= np.abs(response(section[None], np.array([passed]), rate))
-    return sections
+    """Design a Butterworth filter. Edges are in Hz; leave one out for a high-pass or a low-pass."""
+
+    def design() -> np.ndarray:
+        from scipy import signal
+
+        if not low:
+            return signal.butter(order, high, "lowpass", fs=rate, output="sos")
+        if not high:
+            return signal.butter(order, low, "highpass", fs=rate, output="sos")
+        return signal.butter(order, (low, high), "bandpass", fs=rate, output="sos")
+
+    sections = order if low and high else (order + 1) // 2
+    return cached_array("butterworth", _key(low or 0, high or 0, rate, order), (sections, 6), design)
 
 
 def notches(frequencies: tuple[float, ...], rate: float) -> np.ndarray:
-    """Sections 3 Hz wide that remove mains hum and its second harmonic."""
-    gain = 1 / (1 + np.tan(3 * np.pi / rate))
-    turns = [
-        -2 * gain * np.cos(2 * np.pi * tone / rate) for f in frequencies for tone in (f, 2 * f) if tone < 0.49 * rate
-    ]
-    return np.reshape([[gain, turn, gain, 1, turn, 2 * gain - 1] for turn in turns], (-1, 6))
+    """Design notches that remove mains hum at these frequencies, in Hz, and their second harmonics."""
+    tones = [harmonic * frequency for frequency in frequencies for harmonic in (1, 2)]
+    tones = [tone for tone in tones if tone < 0.49 * rate]
+
+    def design() -> np.ndarray:
+        from scipy import signal
+
+        sections = [np.concatenate(signal.iirnotch(tone, tone / _NOTCH_WIDTH_HZ, rate)) for tone in tones]
+        return np.reshape(sections, (-1, 6))
+
+    return cached_array("notches", _key(_NOTCH_WIDTH_HZ, rate, *tones), (len(tones), 6), design)
+
+
+def response(sections: np.ndarray, frequencies: np.ndarray, rate: float) -> np.ndarray:
+    """Give a filter's complex gain at each frequency, in Hz."""
+    from scipy import signal
+
+    return signal.sosfreqz(sections, frequencies, fs=rate)[1]
 
 
 def group_delay(sections: np.ndarray, frequency: float, rate: float) -> float:
-    """Seconds by which the envelope of a rhythm at this frequency is late."""
-    below, above = response(sections, np.array([frequency - 0.01, frequency + 0.01]), rate)
-    return float(-np.angle(above / below) / (2 * np.pi * 0.02))
+    """Give the seconds by which a filter delays the envelope of a rhythm at this frequency."""
+
+    def phase_slope() -> np.ndarray:
+        below, above = response(sections, frequency + np.array([-_SLOPE_STEP_HZ, _SLOPE_STEP_HZ]), rate)
+        return np.asarray(-np.angle(above / below) / (2 * np.pi * 2 * _SLOPE_STEP_HZ))
+
+    return float(cached_array("delay", _key(frequency, rate, *sections.ravel()), (), phase_slope))

@@ -1,18 +1,21 @@
 """The newest samples of a stream, addressed by their index since its start."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import DTypeLike
 
 
 class Ring:
-    def __init__(self, rows: int, capacity: int, dtype: Any = np.float32) -> None:
+    """A ring buffer that holds samples `start` to `end` − 1 of a stream."""
+
+    def __init__(self, rows: int, capacity: int, dtype: DTypeLike = np.float32) -> None:
         # Samples are contiguous, so a long ring takes memory only as it fills.
         self._data = np.zeros((capacity, rows), dtype)
-        self.capacity, self.end = capacity, 0
+        self.capacity = capacity
+        self.end = 0
 
     @property
     def start(self) -> int:
+        """The index of the oldest sample held."""
         return max(0, self.end - self.capacity)
 
     def write(self, data: np.ndarray) -> None:
@@ -25,14 +28,15 @@ class Ring:
         self.end += data.shape[-1]
 
     def read(self, start: int, stop: int) -> np.ndarray:
-        """A copy of samples start…stop − 1, as (rows, samples)."""
+        """Copy samples start…stop − 1, as (rows, samples)."""
         if not self.start <= start <= stop <= self.end:
             raise IndexError(f"samples {start}–{stop} are not within {self.start}–{self.end}")
         return self._data.take(np.arange(start, stop) % self.capacity, axis=0).T
 
     def row(self, index: int) -> np.ndarray:
-        """All that is held of one row."""
+        """Copy all that is held of one row."""
         return self._data[np.arange(self.start, self.end) % self.capacity, index]
 
     def newest(self, count: int) -> np.ndarray:
+        """Copy up to `count` of the newest samples, as (rows, samples)."""
         return self.read(max(self.start, self.end - count), self.end)

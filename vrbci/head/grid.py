@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vrbci.paths import bundled
 
@@ -13,6 +14,9 @@ SPACING_MM = 7.0
 LATTICE_ORIGIN = np.array([-66.0, -102.0, -41.0])
 LATTICE_SHAPE = (20, 25, 17)
 
+# Brodmann areas.
+_SENSORY_AREAS = (1, 2, 3, 5)
+_MOTOR_AREAS = (4, 6)
 _EVERYDAY_NAMES = {
     "visual cortex": (17, 18, 19),
     "auditory cortex": (41, 42),
@@ -21,9 +25,15 @@ _EVERYDAY_NAMES = {
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Voxel centres in MNI millimetres, (2394, 3), and a label of each kind for every voxel.
+    """The voxels that every map is given on, with their anatomical names.
 
-    `brodmann` is 0 in the hippocampus and the amygdala, which `gyrus` names.
+    Attributes
+    ----------
+    mni : ndarray, shape (2394, 3)
+        Voxel centres, in MNI millimetres.
+    brodmann : ndarray of int, shape (2394,)
+        0 in the hippocampus and the amygdala, which `gyrus` names.
+    gyrus, lobe, side : ndarray of str, shape (2394,)
     """
 
     mni: np.ndarray
@@ -35,13 +45,38 @@ class Grid:
     def __len__(self) -> int:
         return len(self.mni)
 
-    def nearest(self, point: Any) -> int:
-        return int(np.argmin(np.square(self.mni - point).sum(1)))
+    def nearest(self, point: ArrayLike) -> int:
+        """Find the voxel nearest to a point.
+
+        Parameters
+        ----------
+        point : array-like, shape (3,)
+            In MNI millimetres.
+
+        Returns
+        -------
+        int
+            The voxel's index.
+        """
+        return int(np.argmin(np.square(self.mni - np.asarray(point)).sum(1)))
 
     def centre_of(self, weights: np.ndarray) -> tuple[int, ...]:
+        """Find a region's centre of mass.
+
+        Parameters
+        ----------
+        weights : ndarray, shape (2394,)
+            Each voxel's membership of the region.
+
+        Returns
+        -------
+        tuple of int
+            x, y and z in MNI millimetres.
+        """
         return tuple(round(axis) for axis in self.mni.T @ weights / weights.sum())
 
     def describe(self, voxel: int) -> dict[str, Any]:
+        """Give a voxel's `mni`, `brodmann`, `gyrus`, `lobe` and `side` as plain values."""
         return {
             "mni": [int(v) for v in self.mni[voxel]],
             "brodmann": int(self.brodmann[voxel]),
@@ -51,16 +86,26 @@ class Grid:
         }
 
     def name(self, voxel: int) -> str:
+        """Name a voxel, such as "left precentral gyrus, BA 4"."""
         area = f", BA {self.brodmann[voxel]}" if self.brodmann[voxel] else ""
         return f"{self.side[voxel]} {self.gyrus[voxel]}{area}"
 
     def region_name(self, weights: np.ndarray) -> str:
-        """What a person would call a fuzzy region: the side and the part that hold most of it."""
-        left = weights[self.side == "left"].sum() / weights.sum()
-        side = "left" if left > 0.7 else "right" if left < 0.3 else "bilateral"
-        sensory, motor = (
-            weights[np.isin(self.brodmann, areas)].sum() / weights.sum() for areas in ((1, 2, 3, 5), (4, 6))
-        )
+        """Name a fuzzy region as a person would, by the side and the part that hold most of it.
+
+        Parameters
+        ----------
+        weights : ndarray, shape (2394,)
+            Each voxel's membership of the region.
+
+        Returns
+        -------
+        str
+            Such as "left motor cortex".
+        """
+        side = self._side_of(weights)
+        sensory = weights[np.isin(self.brodmann, _SENSORY_AREAS)].sum() / weights.sum()
+        motor = weights[np.isin(self.brodmann, _MOTOR_AREAS)].sum() / weights.sum()
         if sensory + motor > 0.35:
             return f"{side} {'motor' if motor > sensory else 'sensorimotor'} cortex"
         parts = self.gyrus.astype(object)
@@ -69,13 +114,33 @@ class Grid:
         names, index = np.unique(parts, return_inverse=True)
         return f"{side} {names[np.bincount(index, weights).argmax()]}"
 
+    def _side_of(self, weights: np.ndarray) -> str:
+        left_share = weights[self.side == "left"].sum() / weights.sum()
+        if left_share > 0.7:
+            return "left"
+        if left_share < 0.3:
+            return "right"
+        return "bilateral"
+
     def volume(self, values: np.ndarray, empty: float = 0.0) -> np.ndarray:
-        """Values laid out on the 20 × 25 × 17 lattice."""
+        """Lay a map out on the lattice.
+
+        Parameters
+        ----------
+        values : ndarray, shape (2394,)
+        empty : float
+            The value of cells that are no voxel.
+
+        Returns
+        -------
+        ndarray, shape (20, 25, 17)
+        """
         volume = np.full(LATTICE_SHAPE, empty, np.float32)
         volume[self._cells] = values
         return volume
 
     def values_of(self, volume: np.ndarray) -> np.ndarray:
+        """Pick the 2394 voxels' values out of a (20, 25, 17) lattice."""
         return np.asarray(volume[self._cells])
 
     @cached_property
@@ -83,19 +148,30 @@ class Grid:
         return tuple(np.rint((self.mni - LATTICE_ORIGIN) / SPACING_MM).astype(int).T)
 
     def smoothed(self, values: np.ndarray, sigma_mm: float) -> np.ndarray:
-        """A Gaussian average over neighbouring voxels."""
+        """Average a map over neighbouring voxels.
+
+        Parameters
+        ----------
+        values : ndarray, shape (2394,)
+        sigma_mm : float
+            The Gaussian's standard deviation.
+
+        Returns
+        -------
+        ndarray, shape (2394,)
+        """
         from scipy.ndimage import gaussian_filter
 
-        total, weight = (
-            gaussian_filter(self.volume(each), sigma_mm / SPACING_MM, mode="constant")[self._cells]
-            for each in (values, np.ones(len(self)))
-        )
+        sigma = sigma_mm / SPACING_MM
+        total = gaussian_filter(self.volume(values), sigma, mode="constant")[self._cells]
+        weight = gaussian_filter(self.volume(np.ones(len(self))), sigma, mode="constant")[self._cells]
         return total / weight
 
 
 @cache
 def load_grid() -> Grid:
-    """The voxel grid that every map is given on."""
+    """Load the voxel grid that every map is given on."""
     with open(bundled("headmodels", "voxels.csv"), newline="") as file:
         table = np.array(list(csv.reader(file))[1:])
-    return Grid(table[:, :3].astype(float), table[:, 3].astype(int), table[:, 4], table[:, 5], table[:, 6])
+    brodmann, gyrus, lobe, side = table[:, 3:].T
+    return Grid(table[:, :3].astype(float), brodmann.astype(int), gyrus, lobe, side)

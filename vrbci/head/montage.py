@@ -11,33 +11,17 @@ import numpy as np
 
 from vrbci.errors import UserError, listing
 from vrbci.head.caps import CAPS
-from vrbci.head.models.spheres import to_sphere
+from vrbci.head.template import to_sphere
 from vrbci.paths import bundled
 
 FEWEST_FOR_INVERSE = 8
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
-_REFERENCES = {
-    "ref",
-    "avg",
-    "av",
-    "ave",
-    "car",
-    "le",
-    "ar",
-    "a1",
-    "a2",
-    "m1",
-    "m2",
-    "a1a2",
-    "a12",
-    "aa",
-    "gnd",
-}
+_REFERENCES = {"ref", "avg", "av", "ave", "car", "le", "ar", "a1", "a2", "m1", "m2", "a1a2", "a12", "aa", "gnd"}
 
 
 @cache
 def template_positions() -> dict[str, np.ndarray]:
-    """MNI millimetres of each 10-05 label."""
+    """Give the place of each 10-05 label, in MNI millimetres."""
     with open(bundled("headmodels", "electrodes.csv"), newline="") as file:
         return {row[0]: np.array(row[1:], float) for row in list(csv.reader(file))[1:]}
 
@@ -48,12 +32,16 @@ def _spellings() -> dict[str, str]:
 
 
 def _parts(label: str) -> list[str]:
+    """Split a label such as `EEG Fp2-Ref` into its electrode and its reference, in lower case."""
     bare = re.sub(r"^(eeg|raw)[\s_.:-]+", "", label.strip().lower())
     return [part.strip(" .") for part in re.split(r"\s*[-:/]\s*", bare)]
 
 
 def standard_label(label: str, reference: str = "") -> str | None:
-    """`EEG Fp2-Ref` is Fp2, `Cz..` is Cz and `T3` is T7. None for unclear labels and bipolar pairs."""
+    """Give a label's usual spelling, or None for an unclear label or a bipolar pair.
+
+    `EEG Fp2-Ref` is Fp2, `Cz..` is Cz and `T3` is T7.
+    """
     name, *rest = _parts(label)
     if rest and rest[0] in _spellings() and rest[0] not in _REFERENCES and rest[0] != reference:
         return None
@@ -61,25 +49,45 @@ def standard_label(label: str, reference: str = "") -> str | None:
 
 
 def standard_labels(labels: Sequence[str]) -> list[str | None]:
-    """`standard_label` for a whole cap, which tells connector pins (A1…A32, C3) from electrodes."""
-    heads = [_parts(label)[0] for label in labels]
-    if {"a3", "a4"} <= set(heads):
+    """Spell a whole cap's labels, telling connector pins (A1…A32, C3) from electrodes."""
+    split = [_parts(label) for label in labels]
+    if {"a3", "a4"} <= {parts[0] for parts in split}:  # no electrode is called so
         return [None] * len(labels)
-    seconds = Counter(parts[1] for parts in map(_parts, labels) if len(parts) > 1)
-    shared = next((name for name, count in seconds.items() if count > max(1, len(labels) / 2)), "")
+    suffixes = Counter(parts[1] for parts in split if len(parts) > 1)
+    majority = max(1, len(labels) / 2)
+    shared = next((name for name, count in suffixes.items() if count > majority), "")
     return [standard_label(label, shared) for label in labels]
 
 
 @dataclass(frozen=True, eq=False)
 class Montage:
-    """Channel labels, and positions (channels, 3) in MNI millimetres: NaN where unknown."""
+    """Channels' names and their places on the head.
+
+    Parameters
+    ----------
+    labels : tuple of str
+        A name for each channel.
+    positions : ndarray, shape (channels, 3)
+        In MNI millimetres; NaN where unknown.
+    """
 
     labels: tuple[str, ...]
     positions: np.ndarray
 
     @classmethod
     def from_labels(cls, labels: Sequence[str]) -> "Montage":
-        """Place 10-20, 10-10 and 10-05 labels; others keep their spelling and get no position."""
+        """Place channels on the template head by their names.
+
+        Parameters
+        ----------
+        labels : sequence of str
+            10-20, 10-10 or 10-05 labels. Others keep their spelling and get no position.
+
+        Returns
+        -------
+        Montage
+            The channels in the same order, in their usual spellings.
+        """
         names = standard_labels(labels)
         positions = [template_positions()[name] if name else np.full(3, np.nan) for name in names]
         spelled = tuple(name or label.strip() for name, label in zip(names, labels, strict=True))
@@ -90,12 +98,34 @@ class Montage:
 
     @cached_property
     def placed(self) -> np.ndarray:
+        """Which channels have a position, as booleans of shape (channels,)."""
         return np.isfinite(self.positions[:, 0])
 
     def pick(self, indices: Sequence[int] | np.ndarray) -> "Montage":
+        """Make a montage of some of the channels.
+
+        Parameters
+        ----------
+        indices : sequence of int
+            The channels to keep, in the order wanted.
+
+        Returns
+        -------
+        Montage
+        """
         return Montage(tuple(self.labels[i] for i in indices), self.positions[list(indices)])
 
     def names(self, mask: np.ndarray) -> list[str]:
+        """List the labels of some channels.
+
+        Parameters
+        ----------
+        mask : ndarray of bool, shape (channels,)
+
+        Returns
+        -------
+        list of str
+        """
         return [label for label, chosen in zip(self.labels, mask, strict=True) if chosen]
 
     def require_inverse(self) -> None:
@@ -105,7 +135,7 @@ class Montage:
             return
         if len(self) >= FEWEST_FOR_INVERSE:
             fitting = [name for name, labels in CAPS.items() if len(labels) == len(self)]
-            offer = f", such as {' or '.join(fitting)}" * bool(fitting)
+            offer = f", such as {' or '.join(fitting)}" if fitting else ""
             raise UserError(
                 f"The labels {listing(self.names(~self.placed), 4)} give no electrode positions. "
                 f"Name the channels with --channels Fp1,Fp2,… or give --montage FILE|NAME{offer}."
@@ -116,7 +146,13 @@ class Montage:
         )
 
     def flattened(self) -> np.ndarray:
-        """Positions seen from above, (channels, 2): nose up, with the ears' level near radius 1."""
+        """Project the electrodes onto a plane, as seen from above.
+
+        Returns
+        -------
+        ndarray, shape (channels, 2)
+            Nose up, with the ears' level near radius 1.
+        """
         x, y, z = to_sphere(self.positions, project=True).T
         radius = np.arccos(np.clip(z, -1, 1)) / np.radians(105)
         return np.c_[x, y] * (radius / np.maximum(np.hypot(x, y), 1e-9))[:, None]

@@ -5,17 +5,22 @@ from functools import cache
 
 import numpy as np
 
-from vrbci.head.models.spheres import CENTRE
+from vrbci.head.template import CENTRE
 from vrbci.paths import bundled
+
+_ABOVE_SCALP_MM = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
+    """A triangle mesh, with a depth for each vertex."""
+
     vertices: np.ndarray
     faces: np.ndarray
     depth: np.ndarray  # positive in sulci
 
     def normals(self) -> np.ndarray:
+        """Compute each vertex's unit normal, weighting its faces by area."""
         a, b, c = self.vertices[self.faces.T]
         of_faces = np.cross(b - a, c - a).repeat(3, axis=0)
         sums = np.array([np.bincount(self.faces.ravel(), axis, len(self.vertices)) for axis in of_faces.T]).T
@@ -24,7 +29,7 @@ class Surface:
 
 @cache
 def load_surface(name: str) -> Surface:
-    """`cortex` or `scalp`."""
+    """Load `cortex` or `scalp`."""
     with np.load(bundled("headmodels", f"{name}.npz")) as file:
         vertices = file["vertices"]
         depth = file["depth"].astype(np.float32) if "depth" in file else np.zeros(len(vertices), np.float32)
@@ -33,14 +38,15 @@ def load_surface(name: str) -> Surface:
 
 @cache
 def load_mri() -> tuple[np.ndarray, np.ndarray, float]:
-    """The T1 volume, the centre of its first cell, and a cell's size."""
+    """Load the T1 volume, the centre of its first cell, and a cell's size."""
     with np.load(bundled("headmodels", "mri.npz")) as file:
         return file["volume"], file["origin"], float(file["step"])
 
 
 def on_scalp(points: np.ndarray) -> np.ndarray:
-    """Points moved along their rays from the head's centre onto the drawn scalp."""
+    """Move points along their rays from the head's centre onto the drawn scalp."""
     skin = load_surface("scalp").vertices - CENTRE
     reach = np.linalg.norm(skin, axis=1)
     rays = (points - CENTRE) / np.linalg.norm(points - CENTRE, axis=1, keepdims=True)
-    return CENTRE + rays * (reach[(rays @ (skin / reach[:, None]).T).argmax(1)] + 1.5)[:, None]
+    nearest = (rays @ (skin / reach[:, None]).T).argmax(1)
+    return CENTRE + rays * (reach[nearest] + _ABOVE_SCALP_MM)[:, None]
