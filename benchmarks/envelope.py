@@ -14,7 +14,9 @@ from benchmarks.common import Figure, data
 from vrbci.dsp.envelope import analytic, envelope_taps
 from vrbci.formats.recording import read_recording
 
-BAND, DELAYS_MS = (8.0, 13.0), np.arange(0, 301, 25)
+BAND = (8.0, 13.0)
+DELAYS_MS = np.arange(0, 301, 25)
+EDGE_SAMPLES = 320  # left out at each end, where the filters settle
 
 
 def _butterworths(eeg, rate):
@@ -31,28 +33,37 @@ def _sliding_ffts(eeg, rate):
         yield np.linalg.norm(spectra[:, (frequencies >= BAND[0]) & (frequencies <= BAND[1])], axis=1)
 
 
-def measure():
-    recording = read_recording(data() / "eegmmidb/S001R02.edf")
-    eeg, rate = recording.read()[recording.montage.labels.index("O1")], recording.rate
-    ideal = np.abs(signal.hilbert(signal.sosfiltfilt(signal.butter(4, BAND, "band", fs=rate, output="sos"), eeg)))
-
-    def alike(envelope, milliseconds):
-        lag = round(milliseconds / 1000 * rate)
-        return np.corrcoef(ideal[320:-320], envelope[320 + lag : lag - 320])[0, 1]
-
-    curves = {
-        "vrbci": [alike(np.abs(analytic(eeg[None], envelope_taps(BAND, rate, ms / 1000)))[0], ms) for ms in DELAYS_MS]
-    }
-    for name, envelopes in (("Butterworth with smoothing", _butterworths), ("sliding FFT", _sliding_ffts)):
-        curves[name] = np.max([[alike(envelope, ms) for ms in DELAYS_MS] for envelope in envelopes(eeg, rate)], 0)
-    axes = (plot := Plot((6, 3.4), layout="constrained")).subplots()
+def _plot(curves):
+    plot = Plot((6, 3.4), layout="constrained")
+    axes = plot.subplots()
     for (name, curve), line in zip(curves.items(), ("o-", "s--", "^:"), strict=True):
         axes.plot(DELAYS_MS, curve, line, label=name, markersize=4)
     axes.set(xlabel="Delay (ms)", ylabel="Correlation with the ideal envelope")
     axes.legend(frameon=False)
     plot.savefig("envelope.png", dpi=120)
-    ours, *peers = (curve[DELAYS_MS.tolist().index(100)] for curve in curves.values())
-    for name, theirs in zip(list(curves)[1:], peers, strict=True):
-        yield Figure(
-            f"envelope at 100 ms: our correlation / {name}", ours / theirs, "≥ 1", f"{ours:.3f} against {theirs:.3f}"
-        )
+
+
+def measure():
+    recording = read_recording(data() / "eegmmidb/S001R02.edf")
+    eeg = recording.read()[recording.montage.labels.index("O1")]
+    rate = recording.rate
+    zero_phase = signal.sosfiltfilt(signal.butter(4, BAND, "band", fs=rate, output="sos"), eeg)
+    ideal = np.abs(signal.hilbert(zero_phase))[EDGE_SAMPLES:-EDGE_SAMPLES]
+
+    def correlation(envelope, milliseconds):
+        lag = round(milliseconds / 1000 * rate)
+        return np.corrcoef(ideal, envelope[EDGE_SAMPLES + lag : lag - EDGE_SAMPLES])[0, 1]
+
+    ours = []
+    for delay in DELAYS_MS:
+        envelope = np.abs(analytic(eeg[None], envelope_taps(BAND, rate, delay / 1000)))[0]
+        ours.append(correlation(envelope, delay))
+    peers = {}
+    for name, envelopes in (("Butterworth with smoothing", _butterworths), ("sliding FFT", _sliding_ffts)):
+        by_setting = [[correlation(envelope, delay) for delay in DELAYS_MS] for envelope in envelopes(eeg, rate)]
+        peers[name] = np.max(by_setting, 0)
+    _plot({"vrbci": ours, **peers})
+    at = DELAYS_MS.tolist().index(100)
+    for name, theirs in peers.items():
+        detail = f"{ours[at]:.3f} against {theirs[at]:.3f}"
+        yield Figure(f"envelope at 100 ms: our correlation / {name}", ours[at] / theirs[at], "≥ 1", detail)

@@ -11,9 +11,11 @@ from vrbci.paths import replacing
 
 
 def region_rows(values: np.ndarray) -> list[dict[str, Any]]:
-    """Each Brodmann area of each side, described by its strongest voxel; strongest first."""
-    grid, rows = load_grid(), []
-    keys = np.char.add(grid.side, np.where(grid.brodmann > 0, grid.brodmann.astype(str), grid.gyrus))
+    """Describe each Brodmann area of each side by its strongest voxel; strongest first."""
+    grid = load_grid()
+    rows = []
+    areas = np.where(grid.brodmann > 0, grid.brodmann.astype(str), grid.gyrus)
+    keys = np.char.add(grid.side, areas)
     for key in np.unique(keys):
         voxels = np.flatnonzero(keys == key)
         strongest = int(voxels[np.abs(values[voxels]).argmax()])
@@ -27,6 +29,7 @@ def region_rows(values: np.ndarray) -> list[dict[str, Any]]:
 
 
 def write_voxel_csv(path: Path, values: np.ndarray, relative: bool) -> None:
+    """Save a map with a row for each voxel. A `relative` map is a change in dB."""
     grid = load_grid()
     with replacing(path) as scratch, open(scratch, "w", newline="", encoding="utf-8") as file:
         table = csv.writer(file)
@@ -37,6 +40,7 @@ def write_voxel_csv(path: Path, values: np.ndarray, relative: bool) -> None:
 
 
 def write_nifti(path: Path, values: np.ndarray) -> None:
+    """Save a map as a NIfTI volume in MNI space."""
     from nibabel.nifti1 import Nifti1Image
 
     affine = np.diag([SPACING_MM] * 3 + [1])

@@ -5,34 +5,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
-from vrbci.dsp.filters import BANDS, MAINS, Band, power_spectrum
-from vrbci.dsp.spectra import spectra_for
+from vrbci.dsp.filters import BANDS, MAINS, Band
 from vrbci.formats.recording import Recording, read_recording
 from vrbci.formats.xdf.stored import BLOCK_KINDS, NOTE, SIGNAL, read_stored
-from vrbci.head.inverse import Inverse
-from vrbci.head.montage import FEWEST_FOR_INVERSE
+from vrbci.reports.session.eeg import Span, examine_eeg
+from vrbci.reports.session.learning import Learning, bin_means, fit_trend
 
-BIN_SECONDS = 5.0
-LEVEL = 0.01
-_WINDOW_SECONDS, _MOST_SECONDS = 2.0, 120.0
-Span = tuple[str, float, float]
-
-
-@dataclass(frozen=True)
-class Learning:
-    slope: float  # z for each minute of training
-    interval: tuple[float, float]
-    p: float
-
-    @property
-    def shown(self) -> bool:
-        return self.slope > 0 and self.p < LEVEL
+_SHORTEST_LAST_BLOCK_SECONDS = 10
 
 
 @dataclass(eq=False)
 class Summary:
+    """All that the report says about one recording. `ticks` holds the feedback's values, column by column."""
+
     name: str
     settings: dict[str, Any]
     simulated: bool
@@ -53,37 +39,47 @@ class Summary:
 
     @property
     def participant(self) -> str:
+        """The participant's code."""
         return str(self.settings.get("participant") or "anonymous")
 
     @property
     def started(self) -> str:
+        """The date and time of the start, to the minute."""
         return str(self.settings.get("started", ""))[:16].replace("T", " ")
 
     def in_training(self, key: str) -> float | None:
-        """A block's figure, averaged over the clean training time."""
+        """Average one of the blocks' figures over the clean training time."""
         blocks = [block for block in self.blocks if block["kind"] == "training" and block[key] is not None]
         weights = [block["seconds"] * block["clean_share"] for block in blocks]
-        return float(np.average([block[key] for block in blocks], weights=weights)) if sum(weights) else None
+        if not sum(weights):
+            return None
+        return float(np.average([block[key] for block in blocks], weights=weights))
 
     @property
     def verdict(self) -> str:
-        if (learning := self.learning) is None:
-            followed = f"{sum(self.trials)} of {len(self.trials)} trials succeeded." if self.trials else ""
-            return "Too little training to tell learning." if self.blocks else followed or "No feedback was given."
+        """The outcome, in one sentence."""
+        learning = self.learning
+        if learning is None:
+            if self.blocks:
+                return "Too little training to tell learning."
+            if self.trials:
+                return f"{sum(self.trials)} of {len(self.trials)} trials succeeded."
+            return "No feedback was given."
         low, high = learning.interval
         figures = f"{learning.slope:+.2f} z a minute of training (95% interval {low:+.2f} to {high:+.2f})"
         return f"Learning: the signal rose by {figures}." if learning.shown else f"No learning is shown: {figures}."
 
     def figures(self) -> dict[str, Any]:
+        """Give what `report --json` prints for this recording."""
         learning = self.learning
         return {
             "file": self.name,
             "participant": self.participant,
             "simulated": self.simulated,
             "allocation": self.allocation,
-            "learning": bool(learning and learning.shown),
-            "slope_z_per_min": learning and learning.slope,
-            "p": learning and learning.p,
+            "learning": learning is not None and learning.shown,
+            "slope_z_per_min": learning.slope if learning else None,
+            "p": learning.p if learning else None,
             "reward_share": self.in_training("reward_share"),
             "artefact_share": self.artefact_share,
             "delay_ms": self.in_training("delay_ms"),
@@ -91,120 +87,113 @@ class Summary:
         }
 
 
-def binned(seconds: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Means over 5 s, of the bins that are mostly clean."""
-    bins, clean = (seconds // BIN_SECONDS).astype(int), np.isfinite(values)
-    counts = np.bincount(bins, clean)
-    kept = counts > 0.3 * np.bincount(bins).max()
-    return (np.flatnonzero(kept) + 0.5) * BIN_SECONDS, np.bincount(bins, np.where(clean, values, 0))[kept] / counts[
-        kept
-    ]
+def _mean_z(z: np.ndarray, kind: str) -> float | None:
+    known = z[np.isfinite(z)]
+    if len(known):
+        return float(known.mean())
+    return 0.0 if kind == "baseline" else None  # z-scores are taken against the baseline
 
 
-def learning_of(minutes: np.ndarray, z: np.ndarray) -> Learning | None:
-    """A straight line. Neighbouring bins are alike, so they count for fewer than they number."""
-    if len(z) < 12:
-        return None
-    line = stats.linregress(minutes, z)
-    rest = z - line.slope * minutes - line.intercept
-    alike = float(np.clip(rest[1:] @ rest[:-1] / (rest @ rest + 1e-12), 0, 0.9))
-    worth = (1 - alike) / (1 + alike)
-    error, spread = line.stderr / np.sqrt(worth) + 1e-12, stats.t(max(2.0, len(z) * worth - 2))
-    reach = float(spread.ppf(0.975) * error)
-    return Learning(line.slope, (line.slope - reach, line.slope + reach), float(2 * spread.sf(abs(line.slope) / error)))
+def _describe_block(ticks: dict[str, np.ndarray], tick_seconds: float) -> dict[str, Any]:
+    """Sum up the ticks of one block."""
+    kind = BLOCK_KINDS[int(ticks["kind"][0])]
+    clean = ticks["clean"] > 0
+    feedback_given = kind == "training" and clean.any()
+    return {
+        "block": int(ticks["block"][0]) + 1,
+        "kind": kind,
+        "start": float(ticks["seconds"][0]),
+        "end": float(ticks["seconds"][-1]),
+        "seconds": round(len(clean) * tick_seconds, 1),
+        "mean_z": _mean_z(ticks["z"], kind),
+        "reward_share": float(ticks["reward"][clean].mean()) if feedback_given else None,
+        "clean_share": float(clean.mean()),
+        "threshold": float(ticks["threshold"].mean()) if feedback_given else None,
+        "delay_ms": float(np.median(ticks["delay_ms"])),
+        "sham": bool(ticks["sham"].any()) if "sham" in ticks else None,
+    }
 
 
-def _blocks(ticks: dict[str, np.ndarray], tick: float) -> list[dict[str, Any]]:
+def _describe_blocks(ticks: dict[str, np.ndarray], tick_seconds: float) -> list[dict[str, Any]]:
     blocks = []
     for number in np.unique(ticks["block"]):
-        own = {key: column[ticks["block"] == number] for key, column in ticks.items()}
-        kind, z, clean = BLOCK_KINDS[int(own["kind"][0])], own["z"][np.isfinite(own["z"])], own["clean"] > 0
-        given = kind == "training" and clean.any()
-        blocks.append(
-            {
-                "block": int(number) + 1,
-                "kind": kind,
-                "start": float(own["seconds"][0]),
-                "end": float(own["seconds"][-1]),
-                "seconds": round(len(clean) * tick, 1),
-                "mean_z": float(z.mean()) if len(z) else 0.0 if kind == "baseline" else None,
-                "reward_share": float(own["reward"][clean].mean()) if given else None,
-                "clean_share": float(clean.mean()),
-                "threshold": float(own["threshold"].mean()) if given else None,
-                "delay_ms": float(np.median(own["delay_ms"])),
-                "sham": bool(own["sham"].any()) if "sham" in own else None,
-            }
-        )
+        inside = ticks["block"] == number
+        blocks.append(_describe_block({key: column[inside] for key, column in ticks.items()}, tick_seconds))
     return blocks
 
 
-def _spans(summary: Summary) -> list[Span]:
-    if not (training := [block for block in summary.blocks if block["kind"] == "training"]):
-        return [("First third", 0, summary.seconds / 3), ("Last third", 2 * summary.seconds / 3, summary.seconds)]
+def _spans_to_compare(summary: Summary) -> list[Span]:
+    """Choose an early and a late stretch of the recording."""
+    training = [block for block in summary.blocks if block["kind"] == "training"]
+    if not training:
+        seconds = summary.seconds
+        return [Span("First third", 0, seconds / 3), Span("Last third", 2 * seconds / 3, seconds)]
     first = summary.blocks[0]
-    last = next(block for block in reversed(training) if block["seconds"] >= min(10, training[0]["seconds"]))
+    long_enough = min(_SHORTEST_LAST_BLOCK_SECONDS, training[0]["seconds"])
+    last = next(block for block in reversed(training) if block["seconds"] >= long_enough)
     if first is last:
         middle = (first["start"] + first["end"]) / 2
-        return [("First half", first["start"], middle), ("Second half", middle, first["end"])]
+        return [Span("First half", first["start"], middle), Span("Second half", middle, first["end"])]
     return [
-        (f"Before: {first['kind']}", first["start"], first["end"]),
-        ("After: last training", last["start"], last["end"]),
+        Span(f"Before: {first['kind']}", first["start"], first["end"]),
+        Span("After: last training", last["start"], last["end"]),
     ]
 
 
-def _read_eeg(summary: Summary, recording: Recording) -> None:
-    """One pass through the live filters, keeping the two stretches to compare."""
-    rate, spans, montage = recording.rate, _spans(summary), recording.montage
-    kept: dict[str, list[np.ndarray]] = {name: [] for name, _, _ in spans}
-    spoiled, bad_for = 0, np.zeros(len(montage))
-    for block in recording.blocks(tuple(summary.settings.get("mains", MAINS))):
-        spoiled, bad_for = spoiled + int(np.count_nonzero(block.artefacts)), bad_for + block.bad * len(block.artefacts)
-        for name, start, end in spans:
-            if max(start, end - _MOST_SECONDS) <= block.start / rate < end:
-                kept[name].append(np.vstack([block.data, block.artefacts]).astype(np.float32))
-    bad, width = bad_for > 0.25 * recording.samples, round(_WINDOW_SECONDS * rate)
-    summary.artefact_share, summary.bad = spoiled / recording.samples, montage.names(bad)
-    inverse = Inverse(montage, bad=bad) if (montage.placed & ~bad).sum() >= FEWEST_FOR_INVERSE else None
-    for name, pieces in kept.items():
-        stretch = np.hstack(pieces) if pieces and not bad.all() else np.zeros((1, 0))
-        windows = [stretch[:, at : at + width] for at in range(0, stretch.shape[1] - width + 1, width // 2)]
-        if not (clean := [window[:-1] for window in windows if not window[-1].any()]):
-            continue
-        good = np.array(clean)[:, ~bad]
-        good = good - good.mean(1, keepdims=True) if inverse else good
-        frequencies, power = power_spectrum(good.reshape(-1, width), rate, _WINDOW_SECONDS)
-        summary.spectra[name] = frequencies, power.mean(0)
-        if inverse is not None:
-            spectra = spectra_for(rate, width)
-            summary.maps[name] = inverse.activity(
-                spectra.covariances(np.array(clean) @ spectra.basis, summary.band).mean(0)
-            )
+def _add_events(summary: Summary, recording: Recording) -> None:
+    """Take the operator's notes, the signal's name and the trials' outcomes from the markers."""
+    for event in recording.events:
+        if event.name.startswith(NOTE):
+            minutes, seconds = divmod(int(max(0, event.sample) / recording.rate), 60)
+            summary.notes.append(f"{minutes}:{seconds:02d} {event.name.removeprefix(NOTE)}")
+        elif event.name.startswith(SIGNAL):
+            summary.signal = event.name.removeprefix(SIGNAL)
+        elif event.name.startswith("trial/"):
+            summary.trials.append(event.name == "trial/hit")
+
+
+def _add_feedback(summary: Summary, ticks: dict[str, np.ndarray], unblind: bool) -> None:
+    """Take the blocks and the trend from the feedback's values, keeping a blind run's allocation concealed."""
+    protocol = summary.settings["scene"]["feedback"]
+    concealed = protocol.get("blind") and not unblind
+    summary.allocation = "concealed" if concealed else summary.settings["allocation"]
+    summary.band = tuple(protocol["reward"].get("band", summary.band))
+    summary.ticks = dict(ticks)
+    if concealed:
+        # Shown values beside the person's own would give the allocation away.
+        summary.ticks.pop("shown", None)
+        summary.ticks.pop("sham", None)
+    tick_seconds = float(np.median(np.diff(ticks["seconds"])))
+    summary.blocks = _describe_blocks(summary.ticks, tick_seconds)
+    if concealed:
+        # So would these, tick by tick.
+        del summary.ticks["reward"]
+        del summary.ticks["threshold"]
+    z = ticks["z"][ticks["kind"] == BLOCK_KINDS.index("training")]
+    if len(z):
+        seconds_trained, means = bin_means(tick_seconds * np.arange(len(z)), z)
+        summary.learning = fit_trend(seconds_trained / 60, means)
+
+
+def _add_eeg(summary: Summary, recording: Recording) -> None:
+    mains = tuple(summary.settings.get("mains", MAINS))
+    findings = examine_eeg(recording, _spans_to_compare(summary), summary.band, mains)
+    summary.artefact_share = findings.artefact_share
+    summary.bad = findings.bad
+    summary.spectra = findings.spectra
+    summary.maps = findings.maps
 
 
 def summarize(path: Path, unblind: bool = False) -> Summary:
-    stored, recording = read_stored(path), read_recording(path)
+    """Read one of vrbci's recordings and sum it up. `unblind` reveals whether a blind run was sham."""
+    stored = read_stored(path)
+    recording = read_recording(path)
     assert stored is not None
     cap = f"{len(recording.montage)} electrodes at {recording.rate:g} Hz"
-    summary = Summary(path.name, stored.settings, recording.simulated, recording.samples / recording.rate, cap)
-    summary.notes = list(recording.notes)
-    for event in recording.events:
-        minutes, seconds = divmod(int(max(0, event.sample) / recording.rate), 60)
-        summary.notes += [f"{minutes}:{seconds:02d} {event.name.removeprefix(NOTE)}"] * event.name.startswith(NOTE)
-        summary.signal = event.name.removeprefix(SIGNAL) if event.name.startswith(SIGNAL) else summary.signal
-        summary.trials += [event.name == "trial/hit"] * event.name.startswith("trial/")
+    seconds = recording.samples / recording.rate
+    summary = Summary(path.name, stored.settings, recording.simulated, seconds, cap, notes=list(recording.notes))
+    _add_events(summary, recording)
     if len(stored.feedback.get("seconds", ())) > 1:
-        protocol, ticks = stored.settings["scene"]["feedback"], stored.feedback
-        hidden = protocol.get("blind") and not unblind
-        summary.allocation = "concealed" if hidden else stored.settings["allocation"]
-        # Shown values beside the person's own would give the allocation away.
-        summary.ticks = {key: column for key, column in ticks.items() if not (hidden and key in ("shown", "sham"))}
-        summary.band = tuple(protocol["reward"].get("band", summary.band))
-        tick = float(np.median(np.diff(ticks["seconds"])))
-        summary.blocks = _blocks(summary.ticks, tick)
-        if len(z := ticks["z"][ticks["kind"] == BLOCK_KINDS.index("training")]):
-            seconds_trained, means = binned(tick * np.arange(len(z)), z)
-            summary.learning = learning_of(seconds_trained / 60, means)
-        if hidden:
-            del summary.ticks["reward"], summary.ticks["threshold"]
-    _read_eeg(summary, recording)
+        _add_feedback(summary, stored.feedback, unblind)
+    _add_eeg(summary, recording)
     return summary

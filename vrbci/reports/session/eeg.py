@@ -1,0 +1,85 @@
+"""A recording's EEG: its artefacts, and the spectra and maps of the stretches to compare."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from vrbci.dsp.filters import Band, power_spectrum
+from vrbci.dsp.spectra import spectra_for
+from vrbci.formats.recording import Recording
+from vrbci.head.inverse import Inverse
+from vrbci.head.montage import FEWEST_FOR_INVERSE
+
+_WINDOW_SECONDS = 2.0
+_MOST_SECONDS = 120.0  # of each span; the last are kept
+_BAD_SHARE = 0.25  # a channel that is bad for more of the time is left out
+
+
+class Span(NamedTuple):
+    """A named stretch of a recording, in seconds."""
+
+    name: str
+    start: float
+    end: float
+
+
+@dataclass(eq=False)
+class EegFindings:
+    """What one pass over the EEG found. Spectra and maps are keyed by their span's name."""
+
+    artefact_share: float
+    bad: list[str]
+    spectra: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
+    maps: dict[str, np.ndarray] = field(default_factory=dict)
+
+
+def _clean_windows(pieces: list[np.ndarray], width: int) -> np.ndarray:
+    """Cut half-overlapping windows with no artefact, from pieces whose last row holds the artefact codes."""
+    stretch = np.hstack(pieces)
+    starts = range(0, stretch.shape[1] - width + 1, width // 2)
+    windows = [stretch[:, start : start + width] for start in starts]
+    return np.array([window[:-1] for window in windows if not window[-1].any()])
+
+
+def _filter(
+    recording: Recording, spans: list[Span], mains: tuple[float, ...]
+) -> tuple[dict[str, list[np.ndarray]], float, np.ndarray]:
+    """Run the live filters once, giving each span's pieces, the artefacts' share and the bad channels."""
+    pieces: dict[str, list[np.ndarray]] = {span.name: [] for span in spans}
+    spoiled_samples = 0
+    bad_samples = np.zeros(len(recording.montage))
+    for block in recording.blocks(mains):
+        spoiled_samples += int(np.count_nonzero(block.artefacts))
+        bad_samples += block.bad * len(block.artefacts)
+        for span in spans:
+            if max(span.start, span.end - _MOST_SECONDS) <= block.start / recording.rate < span.end:
+                pieces[span.name].append(np.vstack([block.data, block.artefacts]).astype(np.float32))
+    return pieces, spoiled_samples / recording.samples, bad_samples > _BAD_SHARE * recording.samples
+
+
+def examine_eeg(recording: Recording, spans: list[Span], band: Band, mains: tuple[float, ...]) -> EegFindings:
+    """Find the artefacts and bad channels, and each span's spectrum and map in a band."""
+    montage = recording.montage
+    pieces, artefact_share, bad = _filter(recording, spans, mains)
+    findings = EegFindings(artefact_share, montage.names(bad))
+    if bad.all():
+        return findings
+    width = round(_WINDOW_SECONDS * recording.rate)
+    inverse = None
+    if (montage.placed & ~bad).sum() >= FEWEST_FOR_INVERSE:
+        inverse = Inverse(montage, bad=bad)
+    for name, own_pieces in pieces.items():
+        if not own_pieces:
+            continue
+        windows = _clean_windows(own_pieces, width)
+        if not len(windows):
+            continue
+        good = windows[:, ~bad]
+        if inverse is not None:
+            good = good - good.mean(1, keepdims=True)
+            spectra = spectra_for(recording.rate, width)
+            findings.maps[name] = inverse.activity(spectra.covariances(windows @ spectra.basis, band).mean(0))
+        frequencies, power = power_spectrum(good.reshape(-1, width), recording.rate, _WINDOW_SECONDS)
+        findings.spectra[name] = frequencies, power.mean(0)
+    return findings
