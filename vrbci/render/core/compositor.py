@@ -10,52 +10,77 @@ from vrbci.render.core.view import View
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.draw2d.widgets import key_list
 
-_EVERYWHERE = (("?", "this list"), ("F11", "full screen"), ("F12", "save a picture"), ("Esc", "leave"))
+_LARGEST_SMOOTHED_PIXELS = 2048
+_COMMON_KEYS = (("?", "this list"), ("F11", "full screen"), ("F12", "save a picture"), ("Esc", "leave"))
 
 
 class Compositor:
+    """Draws a view for one eye or two, with the list of keys over it.
+
+    `stereo` is None, "anaglyph", "side-by-side" or "side-by-side-half".
+    """
+
     def __init__(self, view: View, stereo: str | None = None) -> None:
-        self.view, self.stereo, self.paint = view, stereo, Painter()
+        self.view = view
+        self.stereo = stereo
+        self.paint = Painter()
         self.screen: Screen | None = None  # the last one drawn, for the mouse
         self.shows_keys = False
-        self._left_eye, self._still = Target(), Target()
+        self._left_eye = Target()
+        self._still = Target()
         self._anaglyph = gl.program("anaglyph")
-        self._anaglyph["a_corner"], self._anaglyph["u_left"] = SQUARE, self._left_eye.texture
+        self._anaglyph["a_corner"] = SQUARE
+        self._anaglyph["u_left"] = self._left_eye.texture
 
     def draw(self, width: int, height: int) -> None:
-        """Into the current framebuffer, of this many physical pixels."""
+        """Draw a frame into the current framebuffer, of this many physical pixels."""
         gloo.set_state(depth_mask=True)
         gloo.clear(color=BACKGROUND, depth=True)
         if self.stereo is None:
             self._draw(Screen(self.paint, (0, 0, width, height)))
         elif self.stereo == "anaglyph":
-            self._draw(Screen(self.paint, (0, 0, width, height), 1))
-            with self._left_eye.drawing(width, height, BACKGROUND):
-                self._draw(Screen(self.paint, (0, 0, width, height), -1))
-            gloo.set_state(blend=False, depth_test=False, cull_face=False, color_mask=(True, False, False, False))
-            self._anaglyph.draw("triangle_strip")
-            gloo.set_color_mask(True, True, True, True)
+            self._draw_anaglyph(width, height)
         else:
-            half, squeeze = width // 2, 2.0 if self.stereo == "side-by-side-half" else 1.0
-            for side, x in ((-1, 0), (1, half)):
-                self._draw(Screen(self.paint, (x, 0, half, height), side, squeeze))
+            self._draw_side_by_side(width, height)
+
+    def _draw_anaglyph(self, width: int, height: int) -> None:
+        """Draw the right eye, then replace its red with the left eye's picture."""
+        self._draw(Screen(self.paint, (0, 0, width, height), side=1))
+        with self._left_eye.drawing(width, height, BACKGROUND):
+            self._draw(Screen(self.paint, (0, 0, width, height), side=-1))
+        gloo.set_state(blend=False, depth_test=False, cull_face=False, color_mask=(True, False, False, False))
+        self._anaglyph.draw("triangle_strip")
+        gloo.set_color_mask(True, True, True, True)
+
+    def _draw_side_by_side(self, width: int, height: int) -> None:
+        half = width // 2
+        squeeze = 2.0 if self.stereo == "side-by-side-half" else 1.0
+        for side, x in ((-1, 0), (1, half)):
+            self._draw(Screen(self.paint, (x, 0, half, height), side, squeeze))
 
     def _draw(self, screen: Screen) -> None:
         self.view.draw(screen)
         if self.shows_keys:
-            key_list(screen, (*self.view.keys, *_EVERYWHERE))
+            key_list(screen, (*self.view.keys, *_COMMON_KEYS))
         screen.flush()
         self.screen = screen
 
     def draw_off_screen(self, width: int, height: int) -> None:
+        """Draw a frame into a texture, with no window."""
         with self._still.drawing(width, height):
             self.draw(width, height)
 
     def picture(self, width: int, height: int, smooth: bool = False) -> np.ndarray:
-        """RGB pixels. `smooth` draws at twice the size and averages, in place of multisampling."""
-        screen, factor = self.screen, 2 if smooth and max(width, height) <= 2048 else 1
+        """Draw a frame and return its RGB bytes, shape (height, width, 3).
+
+        `smooth` draws at twice the size and averages, in place of multisampling.
+        """
+        factor = 2 if smooth and max(width, height) <= _LARGEST_SMOOTHED_PIXELS else 1
+        on_screen = self.screen
         self.draw_off_screen(factor * width, factor * height)
-        self.screen, pixels = screen or self.screen, self._still.pixels()
+        if on_screen is not None:
+            self.screen = on_screen  # the mouse is still over the window's layout
+        pixels = self._still.pixels()
         if factor == 1:
             return pixels
         return (pixels.reshape(height, 2, width, 2, 3).mean((1, 3)) + 0.5).astype(np.uint8)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Display:
+    """The options that every command with a view shares. `duration` is in seconds, and `size` in pixels."""
+
     headless: bool = False
     duration: float | None = None
     screenshot: Path | None = None

@@ -2,21 +2,25 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, MutableMapping
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from vrbci.errors import UserError, first_line
 from vrbci.paths import bundled
 
+if TYPE_CHECKING:
+    from vispy import app, gloo
+
 
 def has_display() -> bool:
+    """Say whether a window can be opened."""
     return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
-def match_platforms(environment: Any, windowed: bool) -> None:
-    """Qt and PyOpenGL each choose between GLX and EGL. Settle it before either is imported."""
+def match_platforms(environment: MutableMapping[str, str], windowed: bool) -> None:
+    """Make Qt and PyOpenGL agree on GLX or EGL. Each chooses as it is imported, so call this before."""
     if sys.platform != "linux":
         return
     if not windowed:
@@ -28,17 +32,17 @@ def match_platforms(environment: Any, windowed: bool) -> None:
 
 
 def no_opengl(cause: BaseException | str) -> UserError:
-    remedy = (
-        "Install the graphics driver, or Mesa: sudo apt install libgl1 libegl1 libgl1-mesa-dri"
-        if sys.platform == "linux"
-        else "Update the graphics driver; remote desktops often have none"
-    )
+    """Build the error for a machine with no OpenGL, with the remedy for its system."""
+    if sys.platform == "linux":
+        remedy = "Install the graphics driver, or Mesa: sudo apt install libgl1 libegl1 libgl1-mesa-dri"
+    else:
+        remedy = "Update the graphics driver; remote desktops often have none"
     return UserError(f"OpenGL 2.1 is not available ({first_line(RuntimeError(cause))}). {remedy}.")
 
 
 @cache
-def offscreen_canvas() -> Any:
-    """A context with no window: EGL on Linux, a hidden Qt surface elsewhere. One serves the whole process."""
+def offscreen_canvas() -> "app.Canvas":
+    """Open the process's one context with no window: EGL on Linux, a hidden Qt surface elsewhere."""
     match_platforms(os.environ, windowed=False)
     try:
         from vispy import app
@@ -54,14 +58,17 @@ def offscreen_canvas() -> Any:
 
 
 def renderer_name() -> str:
+    """Name the current context's graphics card and OpenGL version."""
     from vispy.gloo import gl
 
-    if not (version := gl.glGetParameter(gl.GL_VERSION)):
+    version = gl.glGetParameter(gl.GL_VERSION)
+    if not version:
         raise RuntimeError("no context")
     return f"{gl.glGetParameter(gl.GL_RENDERER)}, OpenGL {version}"
 
 
-def program(name: str) -> Any:
+def program(name: str) -> "gloo.Program":
+    """Load a bundled shader. Its file holds the vertex part, a line "// fragment", and the fragment part."""
     from vispy import gloo
 
     vertex, fragment = bundled("assets", "shaders", f"{name}.glsl").read_text().split("// fragment")
@@ -69,6 +76,7 @@ def program(name: str) -> Any:
 
 
 def blending(premultiplied: bool = False, depth: bool = False, cull: bool = False) -> None:
+    """Turn on alpha blending, with or without the depth test and the culling of back faces."""
     from vispy import gloo
 
     colors = ("one" if premultiplied else "src_alpha", "one_minus_src_alpha")
@@ -77,6 +85,7 @@ def blending(premultiplied: bool = False, depth: bool = False, cull: bool = Fals
 
 @contextmanager
 def scissored(pixels: tuple[int, ...]) -> Iterator[None]:
+    """Confine drawing to these pixels: x, y from the bottom, width and height."""
     from vispy import gloo
 
     gloo.set_scissor(*(max(0, side) for side in pixels))

@@ -11,43 +11,81 @@ BRAIN_IN_ROOM = placement((0, -175, 12), scale=85.0) @ UPRIGHT
 
 
 class View:
-    """Holds GL objects, so build one for each context. Positions are in the screen's layout units."""
+    """Something that a window, a picture or a headset shows. Every method is optional.
+
+    A view holds GL objects, so build one for each context. Positions are in the screen's layout units.
+
+    Attributes
+    ----------
+    keys : tuple of (str, str)
+        Each key and what it does, for the list that "?" shows.
+    wants_escape : bool
+        Whether Esc goes to the view, in place of closing the window.
+    panel_in_room : ndarray, shape (4, 4)
+        Where a headset shows `draw_panel`: from the square of −1 to 1 to the room, in metres.
+    """
 
     keys: tuple[tuple[str, str], ...] = ()
     wants_escape = False
-
-    def update(self, snapshot: Snapshot) -> None:
-        """Take the frame's data. Drawing may follow more than once, for two eyes."""
-
-    def draw(self, screen: Screen) -> None:
-        """On a flat screen."""
-
-    def draw_space(self, eye: Eye) -> None:
-        """For a headset: only what is three-dimensional."""
-
-    def draw_panel(self, screen: Screen) -> None:
-        """For a headset: the text, on a panel that stands in the room."""
-
-    def room(self) -> np.ndarray:
-        """From the headset's room (metres, from where the head began) to the scene."""
-        return BRAIN_IN_ROOM
-
     panel_in_room = placement((1.85, -0.1, -0.75), scale=(0.8, 0.45, 1), roll=-66)
 
-    def close(self) -> None: ...
+    def update(self, snapshot: Snapshot) -> None:
+        """Take the frame's data. Drawing may follow more than once, for two eyes.
 
-    def say(self, message: str) -> None: ...
+        Parameters
+        ----------
+        snapshot : Snapshot
+            The engine's latest state.
+        """
 
-    def key(self, name: str) -> None: ...
+    def draw(self, screen: Screen) -> None:
+        """Draw everything, on a flat screen.
 
-    def key_released(self, name: str) -> None: ...
+        Parameters
+        ----------
+        screen : Screen
+            The surface for this frame and eye.
+        """
 
-    def press(self, x: float, y: float) -> None: ...
+    def draw_space(self, eye: Eye) -> None:
+        """Draw only what is three-dimensional, for a headset.
 
-    def drag(self, x: float, y: float, dx: float, dy: float) -> None: ...
+        Parameters
+        ----------
+        eye : Eye
+            One of the headset's eyes, in the scene's coordinates.
+        """
 
-    def release(self) -> None: ...
+    def draw_panel(self, screen: Screen) -> None:
+        """Draw the text for a headset, on a panel that stands in the room."""
 
-    def click(self, x: float, y: float) -> None: ...
+    def room(self) -> np.ndarray:
+        """Return the (4, 4) matrix from the headset's room (metres, from where the head began) to the scene."""
+        return BRAIN_IN_ROOM
 
-    def wheel(self, x: float, y: float, steps: float) -> None: ...
+    def close(self) -> None:
+        """Release what the view holds besides GL objects, such as sound."""
+
+    def say(self, message: str) -> None:
+        """Show a passing message."""
+
+    def key(self, name: str) -> None:
+        """Handle a key press. `name` is in lower case, such as "v" or "left"."""
+
+    def key_released(self, name: str) -> None:
+        """Handle the release of a key."""
+
+    def press(self, x: float, y: float) -> None:
+        """Handle the mouse button going down."""
+
+    def drag(self, x: float, y: float, dx: float, dy: float) -> None:
+        """Handle the held mouse reaching (x, y), by a step of (dx, dy)."""
+
+    def release(self) -> None:
+        """Handle the mouse button coming up."""
+
+    def click(self, x: float, y: float) -> None:
+        """Handle a press and release in one place."""
+
+    def wheel(self, x: float, y: float, steps: float) -> None:
+        """Handle the wheel turning by `steps` notches."""

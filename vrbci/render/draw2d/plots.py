@@ -1,5 +1,6 @@
 """Traces, spectra and time courses."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,15 +16,20 @@ from vrbci.render.draw2d.painter import Painter
 SPECTRUM_TOP_HZ = 45.0
 _TRACE = rgba("#a9c4ee")
 _FAVOURITES = ("Fp1", "Fz", "C3", "Cz", "C4", "Pz", "O1", "O2")
+LABEL_WIDTH = 36  # left of the traces
+_TRACE_SECONDS = 4
+_ROUND_SPANS_UV = (5, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
+_SPECTRUM_RANGE_DB = 35
 
 
 def trace_rows(montage: Montage, quality: np.ndarray, count: int, page: int = 0) -> list[int]:
-    """Which channels to trace: first the bad ones and a spread over the head, then page by page the rest."""
+    """Choose channels to trace: first the bad ones and a spread over the head, then page by page the rest."""
     everything = range(len(montage))
     bad = np.flatnonzero(is_bad(quality))[:2].tolist()
     known = [montage.labels.index(label) for label in _FAVOURITES if label in montage.labels]
     order = list(dict.fromkeys([*bad, *known[::-1], *everything]))
-    start = page % -(-len(order) // count) * count
+    pages = math.ceil(len(order) / count)
+    start = page % pages * count
     return sorted(
         order[start : start + count],
         key=lambda row: -montage.positions[row, 1] if montage.placed[row] else row,
@@ -31,10 +37,10 @@ def trace_rows(montage: Montage, quality: np.ndarray, count: int, page: int = 0)
 
 
 def traces(paint: Painter, rect: Rect, data: np.ndarray, labels: Sequence[str], bad: np.ndarray, span: float) -> None:
-    """A row for each channel; `span` is the distance between rows, in the data's units."""
+    """Plot (n_channels, n_samples) data, a row a channel. `span` is the distance between rows, in its units."""
     gap = rect.height / len(data)
     middles = rect.y + gap * (np.arange(len(data)) + 0.5)
-    xs = np.linspace(rect.x + 36, rect.right, data.shape[1])
+    xs = np.linspace(rect.x + LABEL_WIDTH, rect.right, data.shape[1])
     reach = np.where(bad, 0.45, 1.2)[:, None]  # a bad channel must not bury its neighbours
     ys = np.clip(middles[:, None] - gap * np.clip(data / span, -reach, reach), rect.y - 4, rect.bottom + 4)
     for chosen, color in ((~bad, _TRACE), (bad, BAD)):
@@ -45,36 +51,40 @@ def traces(paint: Painter, rect: Rect, data: np.ndarray, labels: Sequence[str], 
 
 
 def fitting_span(signals: Signals, rows: list[int], span: float) -> float:
-    """A round distance between rows that suits the signal. It changes only when it is far off."""
+    """Choose a round distance between rows, in µV, that suits the signal. `span` is kept unless it is far off."""
     good = np.array(rows)[~is_bad(signals.quality[rows])]
     clean = signals.traces[good][:, signals.artefacts == 0]
-    wanted = 5 * float(np.sort(clean.std(1))[3 * len(clean) // 4]) if clean.size > 100 else span
+    if clean.size <= 100:
+        return span
+    upper_quartile = float(np.sort(clean.std(1))[3 * len(clean) // 4])
+    wanted = 5 * upper_quartile
     if 0.55 < wanted / span < 1.4:
         return span
-    return min((5, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000), key=lambda step: abs(step - wanted))
+    return min(_ROUND_SPANS_UV, key=lambda step: abs(step - wanted))
 
 
 def live_traces(paint: Painter, rect: Rect, signals: Signals, montage: Montage, rows: list[int], span: float) -> None:
-    """Four seconds, newest at the right, with artefacts shaded."""
+    """Plot the last four seconds, newest at the right, with artefacts shaded."""
     count = signals.traces.shape[1]
     if count < 2:
         return
-    missing = max(0, round(count * 4 / signals.seconds) - count)
+    missing = max(0, round(count * _TRACE_SECONDS / signals.seconds) - count)
     flags = np.r_[0, signals.artefacts > 0, 0]
-    step = (rect.width - 36) / (count + missing)
+    step = (rect.width - LABEL_WIDTH) / (count + missing)
     for start, stop in np.flatnonzero(np.diff(flags)).reshape(-1, 2).tolist():
         paint.rect(
-            Rect(rect.x + 36 + (missing + start) * step, rect.y, (stop - start) * step, rect.height),
+            Rect(rect.x + LABEL_WIDTH + (missing + start) * step, rect.y, (stop - start) * step, rect.height),
             faded(WARNING, 0.16),
         )
     data = np.pad(signals.traces[rows], ((0, 0), (missing, 0)), constant_values=np.nan)
     # No more points than pixels, and always the same ones, or the lines would shimmer as they scroll.
-    stride = max(1, int(data.shape[1] / (0.75 * (rect.width - 36) * paint.scale)))
+    stride = max(1, int(data.shape[1] / (0.75 * (rect.width - LABEL_WIDTH) * paint.scale)))
     data = data[:, (data.shape[1] - signals.end) % stride :: stride]
     traces(paint, rect, data, [montage.labels[row] for row in rows], is_bad(signals.quality[rows]), span)
 
 
 def spectrum(paint: Painter, rect: Rect, signals: Signals, band: Band) -> None:
+    """Plot the power spectrum in dB, with `band` shaded."""
     plot = rect._replace(height=rect.height - 14)
     low, high = (plot.x + plot.width * min(edge, SPECTRUM_TOP_HZ) / SPECTRUM_TOP_HZ for edge in band)
     paint.rect(Rect(low, plot.y, high - low, plot.height), faded(ACCENT, 0.2))
@@ -86,13 +96,13 @@ def spectrum(paint: Painter, rect: Rect, signals: Signals, band: Band) -> None:
         level = 10 * np.log10(np.maximum(signals.spectrum, 1e-9))
         top = 5 * np.ceil(level.max() / 5)
         xs = plot.x + plot.width * signals.frequencies / SPECTRUM_TOP_HZ
-        ys = plot.y + plot.height * np.clip((top - level) / 35, 0, 1)
+        ys = plot.y + plot.height * np.clip((top - level) / _SPECTRUM_RANGE_DB, 0, 1)
         paint.area(xs, ys, plot.bottom, faded(_TRACE, 0.12))
         paint.line(xs, ys, _TRACE, 1.6)
 
 
 def course(paint: Painter, rect: Rect, values: np.ndarray, slots: int, low: float, high: float, color: Color) -> None:
-    """A value over time, newest at the right; `slots` values fill the width."""
+    """Plot a value over time, newest at the right. `slots` values fill the width."""
     zero = rect.bottom - rect.height * float(np.clip(-low / (high - low), 0, 1))
     paint.rect(Rect(rect.x, zero, rect.width, 1), LINE)
     if len(values) > 1:

@@ -1,7 +1,6 @@
 """Small pieces of interface that several views share."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -10,39 +9,46 @@ from vrbci.engine.snapshot import Snapshot
 from vrbci.palette import ACCENT, BACKGROUND, BAD, DIM, GOOD, LINE, PANEL, TEXT, WARNING, Color, faded
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
-from vrbci.render.draw2d.painter import Painter, text_width, wrapped
+from vrbci.render.draw2d.painter import ALIGNMENTS, LINE_HEIGHT, Painter, text_width, wrapped
 
 STATUS_HEIGHT = 30
-Choice = tuple[str, bool, Callable[[], Any]]  # label, whether it is on, what a click does
+_CHIP_GAP = 6
+Choice = tuple[str, bool, Callable[[], object]]  # label, whether it is on, what a click does
 
 
 def figure(value: float) -> str:
-    """Three digits, and a proper minus sign."""
-    text = f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}" if abs(value) >= 1 else f"{value:.2g}"
+    """Write a number to about three digits, with a proper minus sign."""
+    if 100 <= abs(value) < 1e7:
+        text = f"{value:,.0f}"
+    elif abs(value) >= 1:
+        text = f"{value:.3g}"
+    else:
+        text = f"{value:.2g}"
     return text.replace("-", "−")
 
 
-def place_text(mni: Any) -> str:
+def place_text(mni: Iterable[float]) -> str:
+    """Write an MNI position in whole millimetres."""
     return "MNI " + ", ".join(f"{round(v)}".replace("-", "−") for v in mni)
 
 
 def chips(
     screen: Screen, choices: Sequence[Choice], x: float, y: float, align: str = "left", size: float = 13
 ) -> float:
-    """A row of buttons centred on y. Returns the x after it."""
+    """Draw a row of buttons centred on y. Return the x after it."""
     widths = [text_width(label, size) + 1.5 * size for label, _, _ in choices]
-    x -= {"left": 0, "centre": 0.5, "right": 1}[align] * (sum(widths) + 6 * len(widths) - 6)
+    x -= ALIGNMENTS[align] * (sum(widths) + _CHIP_GAP * len(widths) - _CHIP_GAP)
     for (label, on, action), width in zip(choices, widths, strict=True):
         box = Rect(x, y - size, width, 2 * size)
         screen.paint.rect(box, ACCENT if on else faded(LINE, 0.7), size)
         screen.paint.text(label, *box.centre, size, BACKGROUND if on else TEXT, "centre")
         screen.hot_spots.append((box, action))
-        x += width + 6
+        x += width + _CHIP_GAP
     return x
 
 
 def card(paint: Painter, rect: Rect, title: str, aside: str = "") -> Rect:
-    """A titled panel. Returns the room inside."""
+    """Draw a titled panel. Return the room inside."""
     paint.panel(rect)
     used = paint.text(aside, rect.right - 12, rect.y + 16, 12, DIM, "right")
     paint.text(title, rect.x + 12, rect.y + 16, 13, TEXT, bold=True, most=rect.width - used - 32)
@@ -52,8 +58,10 @@ def card(paint: Painter, rect: Rect, title: str, aside: str = "") -> Rect:
 def banner(
     paint: Painter, text: str, x: float, y: float, width: float, color: Color = WARNING, size: float = 16
 ) -> None:
+    """Draw a message in an outlined box, centred on (x, y) and no wider than `width`."""
     lines = wrapped(text, width - 36, size)
-    across, height = max(text_width(line, size) for line in lines) + 36, 1.42 * size * len(lines) + 16
+    across = max(text_width(line, size) for line in lines) + 36
+    height = LINE_HEIGHT * size * len(lines) + 16
     box = Rect(x - min(across, width) / 2, y - height / 2, min(across, width), height)
     paint.rect(box.inset(-1), faded(color, 0.6), 10)
     paint.rect(box, faded(PANEL, 0.97), 9)
@@ -61,54 +69,75 @@ def banner(
 
 
 def meter(paint: Painter, rect: Rect, share: float, color: Color) -> None:
+    """Draw a bar filled from the left to `share`, from 0 to 1."""
     paint.rect(rect, faded(LINE, 0.8), rect.height / 2)
-    if (width := round(rect.width * float(np.clip(share, 0, 1)))) > 0:
+    width = round(rect.width * float(np.clip(share, 0, 1)))
+    if width > 0:
         paint.rect(rect._replace(width=width), color, rect.height / 2)
 
 
 def color_bar(paint: Painter, rect: Rect, scale: float, unit: str, signed: bool, threshold: float = 0.0) -> None:
-    """Upright. The part below the threshold, which the head does not show, is faint."""
+    """Draw an upright colour scale. The part below the threshold, which the head does not show, is faint."""
     shares = np.linspace(1, -1 if signed else 0, 64)
     colors = np.c_[palette.map_colors(shares, signed), np.where(np.abs(shares) >= threshold, 1, 0.3)]
     paint.cells(rect, colors[:, None])
     paint.text(unit, rect.x, rect.y - 18, 13, DIM)
-    ticks = [1.0, 0.0, -1.0] if signed else [1.0, 0.0, *([threshold] if 0.08 < threshold < 0.92 else [])]
+    ticks = [1.0, 0.0]
+    if signed:
+        ticks.append(-1.0)
+    elif 0.08 < threshold < 0.92:  # nearer an end, the labels would overlap
+        ticks.append(threshold)
     for tick in ticks:
         y = rect.y + rect.height * (1 - tick) / (2 if signed else 1)
-        paint.text(("+" if signed and tick > 0 else "") + figure(tick * scale), rect.right + 8, y, 13, TEXT)
+        sign = "+" if signed and tick > 0 else ""
+        paint.text(sign + figure(tick * scale), rect.right + 8, y, 13, TEXT)
 
 
 def status_line(screen: Screen, snapshot: Snapshot) -> None:
-    paint, info = screen.paint, snapshot.info
+    """Draw the bar along the bottom: the stream's state and figures, and whether it is being recorded."""
+    paint = screen.paint
     bar = Rect(0, screen.rect.bottom - STATUS_HEIGHT, screen.rect.width, STATUS_HEIGHT)
     y = bar.centre[1]
     paint.rect(bar, PANEL)
     paint.disc(20, y, 5, {"live": GOOD, "lost": BAD}.get(snapshot.state, WARNING))
     x = 34.0
-    for label, color, shown in (
-        ("SIMULATED", WARNING, info and info.simulated),
-        ("REC", BAD, snapshot.recording),
-    ):
-        if shown:
-            x += paint.text(label, x, y, 12, color, bold=True) + 12
+    if snapshot.info and snapshot.info.simulated:
+        x += paint.text("SIMULATED", x, y, 12, WARNING, bold=True) + 12
+    if snapshot.recording:
+        x += paint.text("REC", x, y, 12, BAD, bold=True) + 12
+    used = paint.text("?  keys", bar.right - 16, y, 13, DIM, "right")
+    words = "   ·   ".join(_status_parts(snapshot, screen.narrow))
+    paint.text(words, x, y, 13, DIM, most=bar.width - x - used - 36)
+
+
+def _status_parts(snapshot: Snapshot, narrow: bool) -> list[str]:
+    info = snapshot.info
     parts = [snapshot.source]
     if info:
-        parts += [f"{len(info.montage)} channels", f"{snapshot.true_rate or info.rate:.1f} Hz"]
+        parts.append(f"{len(info.montage)} channels")
+        parts.append(f"{snapshot.true_rate or info.rate:.1f} Hz")
         parts.append(f"{int(snapshot.seconds // 60)}:{int(snapshot.seconds % 60):02d}")
     if snapshot.state == "ended":
         parts.append("ended")
-    if snapshot.delay is not None and not screen.narrow:
-        feedback = snapshot.scene and snapshot.scene.feedback  # it has a quicker filter than the map's
-        seconds = feedback.delay if feedback else snapshot.map.filter_delay if snapshot.map else 0.0
-        filtering = f" + filter {1000 * seconds:.0f} ms" * bool(seconds)
-        parts.append(f"delay {1000 * snapshot.delay:.0f} ms{filtering}")
+    if snapshot.delay is not None and not narrow:
+        delay = f"delay {1000 * snapshot.delay:.0f} ms"
+        filter_seconds = _filter_delay(snapshot)
+        if filter_seconds:
+            delay += f" + filter {1000 * filter_seconds:.0f} ms"
+        parts.append(delay)
     if snapshot.fps:
         parts.append(f"{snapshot.fps:.0f} frames/s")
-    used = paint.text("?  keys", bar.right - 16, y, 13, DIM, "right")
-    paint.text("   ·   ".join(parts), x, y, 13, DIM, most=bar.width - x - used - 36)
+    return parts
+
+
+def _filter_delay(snapshot: Snapshot) -> float:
+    if snapshot.scene and snapshot.scene.feedback:  # it has a quicker filter than the map's
+        return snapshot.scene.feedback.delay
+    return snapshot.map.filter_delay if snapshot.map else 0.0
 
 
 def stream_notice(snapshot: Snapshot) -> str:
+    """Say that the stream is awaited or lost, or nothing if it is neither."""
     return {
         "waiting": f"Waiting for {snapshot.source}…",
         "lost": f"{snapshot.source} has stopped sending. Waiting for it to return…",
@@ -116,24 +145,22 @@ def stream_notice(snapshot: Snapshot) -> str:
 
 
 def notices(paint: Painter, snapshot: Snapshot, rect: Rect) -> None:
-    """A lost stream across the middle of `rect`; faults and passing messages low in it."""
-    x, width = rect.centre[0], min(rect.width - 40, 620)
-    if notice := stream_notice(snapshot):
-        banner(paint, notice, x, rect.centre[1], width, BAD if snapshot.state == "lost" else TEXT, 20)
-    if snapshot.alarm or snapshot.message:
-        banner(
-            paint,
-            snapshot.alarm or snapshot.message,
-            x,
-            rect.bottom - 84,
-            width,
-            BAD if snapshot.alarm else ACCENT,
-            15,
-        )
+    """Show a lost stream across the middle of `rect`, and faults and passing messages low in it."""
+    x, y = rect.centre
+    width = min(rect.width - 40, 620)
+    notice = stream_notice(snapshot)
+    if notice:
+        banner(paint, notice, x, y, width, BAD if snapshot.state == "lost" else TEXT, 20)
+    if snapshot.alarm:
+        banner(paint, snapshot.alarm, x, rect.bottom - 84, width, BAD, 15)
+    elif snapshot.message:
+        banner(paint, snapshot.message, x, rect.bottom - 84, width, ACCENT, 15)
 
 
 def key_list(screen: Screen, keys: Sequence[tuple[str, str]]) -> None:
-    paint, (x, y) = screen.paint, screen.rect.centre
+    """Dim the screen, and list each key with what it does."""
+    paint = screen.paint
+    (x, y) = screen.rect.centre
     box = Rect(x - 290, y - 13 * len(keys) - 38, 580, 26 * len(keys) + 76)
     paint.rect(screen.rect, faded(BACKGROUND, 0.75))
     paint.rect(box, PANEL, 12)

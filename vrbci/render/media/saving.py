@@ -13,6 +13,7 @@ VIDEO_FPS = 30
 
 
 def save_picture(path: Path, pixels: np.ndarray) -> None:
+    """Write (height, width, 3) RGB bytes as a PNG."""
     with replacing(path) as scratch:
         Image.fromarray(pixels).save(scratch, "PNG")
 
@@ -23,7 +24,9 @@ class Video:
     def __init__(self, path: Path, size: tuple[int, int]) -> None:
         import imageio_ffmpeg
 
-        self.size, self._frames, self._path = (size[0] // 2 * 2, size[1] // 2 * 2), 0, path
+        self.size = (size[0] // 2 * 2, size[1] // 2 * 2)  # the codec needs even sides
+        self._frames = 0
+        self._path = path
         self._stack = ExitStack()
         scratch = self._stack.enter_context(replacing(path))
         self._writer = imageio_ffmpeg.write_frames(
@@ -37,9 +40,11 @@ class Video:
         )
 
     def due(self, seconds: float) -> int:
+        """Count the frames that are missing for the video to reach this time."""
         return int(seconds * VIDEO_FPS + 1e-6) + 1 - self._frames
 
     def add(self, pixels: np.ndarray, copies: int) -> None:
+        """Append a picture of the video's size, `copies` times over."""
         try:
             if not self._frames:
                 self._writer.send(None)
@@ -52,6 +57,7 @@ class Video:
         self._frames += copies
 
     def close(self) -> None:
+        """Finish the file. A video with no frames is not put in place."""
         self._writer.close()
         if self._frames:
             self._stack.close()

@@ -14,17 +14,41 @@ from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.views.slice_panel import draw_slices, point_at
-from vrbci.render.visuals.head import THRESHOLD, Glow, Head, electrode_labels, pick_voxel, side_marks
+from vrbci.render.visuals.head import CUT_REACH_MM, THRESHOLD, Glow, Head, electrode_labels, pick_voxel, side_marks
 
 SIDE_WIDTH = 372
+_RESTING_POINT_MM = (4.0, -18, 15)  # where the slices meet while there is no map
+_ARROW_DRAGS = {"left": (-25, 0), "right": (25, 0), "up": (0, -25), "down": (0, 25)}
+_THRESHOLD_STEPS = {"[": -0.05, "]": 0.05}
+_ZOOM_STEPS = {"+": 1, "=": 1, "-": -1}
+_CUT_STEPS = {",": -1, ".": 1}
 
 
 def map_title(brain_map: BrainMap) -> str:
-    name = next((name.capitalize() + " " for name, band in BANDS.items() if band == brain_map.band), "")
-    return brain_map.caption or name + band_text(brain_map.band)
+    """Title a map by its caption, or else by its band."""
+    if brain_map.caption:
+        return brain_map.caption
+    for name, band in BANDS.items():
+        if band == brain_map.band:
+            return f"{name.capitalize()} {band_text(band)}"
+    return band_text(brain_map.band)
 
 
 class MapView(View):
+    """The base of views that show a source map: a head to orbit, cut and click. Subclasses lay it out.
+
+    Attributes
+    ----------
+    head : Head
+    orbit : Orbit
+    glow : Glow
+        What the head shows.
+    threshold : float
+        The share of the colour scale below which voxels are hidden.
+    names_electrodes : bool
+        Whether good electrodes are named too.
+    """
+
     keys: tuple[tuple[str, str], ...] = (
         ("drag, wheel", "orbit and zoom; arrow keys orbit too"),
         ("click", "name a voxel; a click outside returns to the peak"),
@@ -36,43 +60,55 @@ class MapView(View):
     )
 
     def __init__(self) -> None:
-        self.head, self.orbit = Head(), Orbit()
-        self.threshold, self.names_electrodes = THRESHOLD, False
+        self.head = Head()
+        self.orbit = Orbit()
+        self.threshold = THRESHOLD
+        self.names_electrodes = False
         self.snapshot = Snapshot("waiting", "")
         self.map: BrainMap | None = None
         self.glow = Glow.none()
-        self._head_rect = self._slice_rect = Rect(0, 0, 1, 1)
+        self._head_rect = Rect(0, 0, 1, 1)
+        self._slice_rect = Rect(0, 0, 1, 1)
         self._orbiting = False
 
     def update(self, snapshot: Snapshot) -> None:
-        self.snapshot, self.map = snapshot, snapshot.map
-        self.glow, shown = Glow.none(), snapshot.map
+        """Light the head with the snapshot's map. A lost stream leaves it dark."""
+        self.snapshot = snapshot
+        self.map = snapshot.map
+        self.glow = Glow.none()
+        shown = snapshot.map
         if shown is not None and shown.values is not None and snapshot.state != "lost":
             self.glow = Glow.of_map(shown.values / shown.scale, shown.relative, self.threshold, shown.directions)
-            self.glow = self.glow.greyed() if shown.held else self.glow
+            if shown.held:
+                self.glow = self.glow.greyed()
         self.head.slices.set_data(np.c_[self.glow.colors, np.clip(4 * self.glow.strength, 0, 1)])
         self.head.set_electrodes(snapshot.info.montage if snapshot.info else None, self.quality)
 
     @property
     def quality(self) -> np.ndarray | None:
+        """Each channel's quality code, shape (n_channels,), if there is a signal."""
         return self.snapshot.signals.quality if self.snapshot.signals else None
 
     @property
     def focus(self) -> int | None:
+        """The voxel that the slices pass through: the clicked one, or the peak."""
         return self.map.focus if self.map else None
 
     @property
     def _focus_point(self) -> np.ndarray:
-        return np.array([4.0, -18, 15]) if self.focus is None else load_grid().mni[self.focus]
+        return np.array(_RESTING_POINT_MM) if self.focus is None else load_grid().mni[self.focus]
 
     def pin(self, voxel: int | None) -> None:
-        """A click chose this voxel."""
+        """Hold the focus on a clicked voxel, or with None return it to the peak."""
 
     def draw_space(self, eye: Eye) -> None:
+        """Draw the head."""
         self.head.draw(eye, self.glow)
 
     def draw_head(self, screen: Screen, rect: Rect) -> None:
-        self._head_rect, camera = rect, self.orbit.camera(rect.width / rect.height)
+        """Draw the head in `rect`, with its side marks, its electrode names and a ring on a clicked voxel."""
+        self._head_rect = rect
+        camera = self.orbit.camera(rect.width / rect.height)
         self.draw_space(screen.eye(camera, rect))
         side_marks(screen, camera, rect)
         if self.snapshot.info and self.quality is not None and self.snapshot.info.montage.placed.any():
@@ -83,19 +119,21 @@ class MapView(View):
                 screen.paint.ring(x, y, 14, WHITE, 2)
 
     def draw_legend(self, screen: Screen, rect: Rect) -> None:
-        if (shown := self.map) is None:
+        """Draw the title and the colour bar, at the left of `rect`."""
+        shown = self.map
+        if shown is None:
             screen.paint.text("vrbci", rect.x + 24, rect.y + 36, 28, bold=True)
             return
         kind = shown.subtitle or ("change from baseline" if shown.relative else "power")
         screen.paint.text(map_title(shown), rect.x + 24, rect.y + 36, 28, bold=True)
-        screen.paint.text(
-            f"{METHODS[shown.method]} · {kind}" if shown.method else "", rect.x + 24, rect.y + 66, 15, DIM
-        )
+        if shown.method:
+            screen.paint.text(f"{METHODS[shown.method]} · {kind}", rect.x + 24, rect.y + 66, 15, DIM)
         if shown.values is not None:
             bar = Rect(rect.x + 24, rect.bottom - 176, 14, 110)
             widgets.color_bar(screen.paint, bar, shown.scale, shown.unit, shown.relative, self.threshold)
 
     def view_chips(self) -> list[widgets.Choice]:
+        """List a button for each preset view."""
         now = (self.orbit.heading, self.orbit.pitch)
         return [
             (name.capitalize(), angles == now, partial(self.orbit.look_from, name))
@@ -103,8 +141,9 @@ class MapView(View):
         ]
 
     def draw_slice_card(self, screen: Screen, rect: Rect) -> Rect:
-        """Returns the room left under the slices."""
-        title, where = "Template MRI", ""
+        """Draw the focus's name and three slices through it. Return the room left under them."""
+        title = "Template MRI"
+        where = ""
         if self.map and self.focus is not None:
             title = load_grid().name(self.focus)
             title = title[0].upper() + title[1:]
@@ -121,25 +160,19 @@ class MapView(View):
         return Rect(rect.x + 12, top, rect.width - 24, rect.bottom - top - 10)
 
     def key(self, name: str) -> None:
-        turns = {"left": (-25, 0), "right": (25, 0), "up": (0, -25), "down": (0, 25)}
-        if name in turns:
-            self.orbit.drag(*turns[name])
+        """Handle the keys that `keys` lists."""
+        if name in _ARROW_DRAGS:
+            self.orbit.drag(*_ARROW_DRAGS[name])
         elif name == "v":
             self.orbit.next_view()
-        elif name in ("[", "]"):
-            self.threshold = float(np.clip(self.threshold + (0.05 if name == "]" else -0.05), 0, 0.95))
-        elif name in ("+", "=", "-"):
-            self.orbit.zoom(-1 if name == "-" else 1)
+        elif name in _THRESHOLD_STEPS:
+            self.threshold = float(np.clip(self.threshold + _THRESHOLD_STEPS[name], 0, 0.95))
+        elif name in _ZOOM_STEPS:
+            self.orbit.zoom(_ZOOM_STEPS[name])
         elif name == "x":
-            axis = 0 if self.head.cut is None else self.head.cut[0] + 1
-            self.head.cut = (axis, float(self._focus_point[axis])) if axis < 3 else None
-        elif name in (",", ".") and self.head.cut:
-            axis, at = self.head.cut
-            along = load_grid().mni[:, axis]
-            self.head.cut = (
-                axis,
-                float(np.clip(at + SPACING_MM * (1 if name == "." else -1), along.min(), along.max())),
-            )
+            self._next_cut()
+        elif name in _CUT_STEPS:
+            self._move_cut(_CUT_STEPS[name])
         elif name == "h":
             self.head.scalp = not self.head.scalp
         elif name == "s":
@@ -147,23 +180,42 @@ class MapView(View):
         elif name == "e":
             self.names_electrodes = not self.names_electrodes
 
+    def _next_cut(self) -> None:
+        axis = 0 if self.head.cut is None else self.head.cut[0] + 1
+        self.head.cut = (axis, float(self._focus_point[axis])) if axis < 3 else None
+
+    def _move_cut(self, layers: int) -> None:
+        if self.head.cut is None:
+            return
+        axis, at = self.head.cut
+        along = load_grid().mni[:, axis]
+        self.head.cut = (axis, float(np.clip(at + SPACING_MM * layers, along.min(), along.max())))
+
     def press(self, x: float, y: float) -> None:
+        """Begin to orbit, if the press is on the head."""
         self._orbiting = self._head_rect.contains(x, y)
 
     def drag(self, x: float, y: float, dx: float, dy: float) -> None:
+        """Orbit, if the drag began on the head."""
         if self._orbiting:
             self.orbit.drag(dx, dy)
 
     def wheel(self, x: float, y: float, steps: float) -> None:
+        """Zoom, if the mouse is over the head."""
         if self._head_rect.contains(x, y):
             self.orbit.zoom(steps)
 
     def click(self, x: float, y: float) -> None:
-        grid, rect, cut = load_grid(), self._head_rect, self.head.cut
-        if (point := point_at(self._slice_rect, self._focus_point, x, y)) is not None:
+        """Pin the voxel under the mouse, on a slice or in the head."""
+        grid = load_grid()
+        rect = self._head_rect
+        point = point_at(self._slice_rect, self._focus_point, x, y)
+        if point is not None:
             self.pin(grid.nearest(point))
         elif rect.contains(x, y):
-            allowed = np.abs(grid.mni[:, cut[0]] - cut[1]) < 3.6 if cut else np.ones(len(grid), bool)
-            self.pin(
-                pick_voxel(self.orbit.camera(rect.width / rect.height), rect, x, y, self.glow.strength > 0, allowed)
-            )
+            allowed = np.ones(len(grid), bool)
+            if self.head.cut is not None:
+                axis, at = self.head.cut
+                allowed = np.abs(grid.mni[:, axis] - at) < CUT_REACH_MM
+            camera = self.orbit.camera(rect.width / rect.height)
+            self.pin(pick_voxel(camera, rect, x, y, self.glow.strength > 0, allowed))

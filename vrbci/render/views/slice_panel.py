@@ -7,7 +7,8 @@ from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.visuals.slices import Slices
 
-_MIDDLE, _SPAN_MM = np.array([0.0, -18.0, 6.0]), 188.0
+_MIDDLE = np.array([0.0, -18.0, 6.0])
+_SPAN_MM = 188.0
 # For each slice: the axis that it cuts, those across and up, and the marks at its two sides.
 _PLANES = ((0, 1, 2, "P", "A"), (1, 0, 2, "L", "R"), (2, 0, 1, "L", "R"))
 
@@ -18,10 +19,12 @@ def _squares(rect: Rect) -> list[Rect]:
 
 
 def draw_slices(screen: Screen, slices: Slices, rect: Rect, point: np.ndarray, crosshair: bool = True) -> None:
+    """Draw the sagittal, coronal and axial slices through an MNI point, side by side."""
     squares = _squares(rect)
     for square, (axis, across, up, _, _) in zip(squares, _PLANES, strict=True):
         transform = np.diag([0.0, 0, 0, 1])
-        transform[0, across] = transform[1, up] = 2 / _SPAN_MM
+        transform[0, across] = 2 / _SPAN_MM
+        transform[1, up] = 2 / _SPAN_MM
         transform[:2, 3] = -2 * _MIDDLE[[across, up]] / _SPAN_MM
         screen.enter(square)
         slices.draw(transform, axis, point[axis])
@@ -35,10 +38,11 @@ def draw_slices(screen: Screen, slices: Slices, rect: Rect, point: np.ndarray, c
 
 
 def point_at(rect: Rect, point: np.ndarray, x: float, y: float) -> np.ndarray | None:
-    """The MNI point under the mouse, on the slices through `point`."""
+    """Find the MNI point under the mouse, on the slices through `point`. Off them, it is None."""
     for square, (_, across, up, _, _) in zip(_squares(rect), _PLANES, strict=True):
         if square.contains(x, y):
-            found, plane = point.copy(), [across, up]
+            found = point.copy()
+            plane = [across, up]
             found[plane] = _MIDDLE[plane] + np.subtract((x, y), square.centre) * [1, -1] * _SPAN_MM / square.width
             return found
     return None

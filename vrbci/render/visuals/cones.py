@@ -8,9 +8,11 @@ from vrbci.render.core.camera import Eye
 
 _VERTEX = np.dtype([("a_position", "f4", 3), ("a_normal", "f4", 3), ("a_color", "f4", 4)])
 _SIDES = 8
+_ASKEW = (0.31, 0.57, 0.76)  # any direction that a cone is unlikely to lie along
 
 
 def _unit_cone() -> tuple[np.ndarray, np.ndarray]:
+    """Build the corners and normals of a cone of radius and height 1: its side, then its base."""
     angles = np.linspace(0, 2 * np.pi, _SIDES + 1)
     rim = np.c_[np.cos(angles), np.sin(angles), np.zeros(_SIDES + 1)]
     up = np.tile([0.0, 0, 1], (_SIDES, 1))
@@ -20,26 +22,41 @@ def _unit_cone() -> tuple[np.ndarray, np.ndarray]:
 
 
 class Cones:
+    """Many translucent cones, sorted far to near."""
+
     def __init__(self) -> None:
-        self._program, self._buffer = gl.program("solid"), gloo.VertexBuffer(np.zeros(3, _VERTEX))
+        self._program = gl.program("solid")
+        self._buffer = gloo.VertexBuffer(np.zeros(3, _VERTEX))
         self._points, self._normals = _unit_cone()
 
     def draw(self, eye: Eye, bases: np.ndarray, axes: np.ndarray, radii: np.ndarray, colors: np.ndarray) -> None:
-        """Each cone runs from its base to base + axis."""
+        """Draw cones, each from its base to base + axis.
+
+        Parameters
+        ----------
+        eye : Eye
+        bases, axes : ndarray, shape (n_cones, 3)
+            In the scene's units.
+        radii : ndarray, shape (n_cones,)
+            Of the bases.
+        colors : ndarray, shape (n_cones, 4)
+            RGBA.
+        """
         if not len(bases):
             return
         order = np.argsort((bases + axes / 2) @ eye.view[2, :3])
-        bases, axes, radii, colors = bases[order], axes[order], radii[order, None], colors[order]
+        bases = bases[order]
+        axes = axes[order]
+        radii = radii[order, None]
+        colors = colors[order]
         along = axes / np.maximum(np.linalg.norm(axes, axis=1, keepdims=True), 1e-9)
-        first = np.cross(along, [0.31, 0.57, 0.76])
+        first = np.cross(along, _ASKEW)
         first /= np.maximum(np.linalg.norm(first, axis=1, keepdims=True), 1e-9)
         second = np.cross(along, first)
         vertices = np.empty((len(bases), len(self._points), 10), np.float32)
         vertices[..., :3] = bases[:, None] + self._points @ np.stack([first * radii, second * radii, axes], 1)
-        vertices[..., 3:6], vertices[..., 6:] = (
-            self._normals @ np.stack([first, second, along], 1),
-            colors[:, None],
-        )
+        vertices[..., 3:6] = self._normals @ np.stack([first, second, along], 1)
+        vertices[..., 6:] = colors[:, None]
         self._buffer.set_data(vertices.reshape(-1, 10).view(_VERTEX).ravel())
         self._program.bind(self._buffer)
         eye.apply(self._program)

@@ -11,26 +11,32 @@ _SQUARE = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
 
 class _Plane:
-    """Flat textures, cut on this side: VisPy's 3D ones load PyOpenGL, which is slow to start."""
+    """One slice, as flat textures cut on the CPU: VisPy's 3D ones load PyOpenGL, which is slow to start."""
 
     def __init__(self, axis: int) -> None:
-        self._axis, self._at, self._program = axis, np.nan, gl.program("slice")
-        self._mri, self._map = (gloo.Texture2D(shape=(1, 1, depth), interpolation="linear") for depth in (1, 4))
-        self._program["u_mri"], self._program["u_map"] = self._mri, self._map
+        self._axis = axis
+        self._at = np.nan
+        self._program = gl.program("slice")
+        self._mri = gloo.Texture2D(shape=(1, 1, 1), interpolation="linear")
+        self._map = gloo.Texture2D(shape=(1, 1, 4), interpolation="linear")
+        self._program["u_mri"] = self._mri
+        self._program["u_map"] = self._map
 
     def _move(self, at: float) -> None:
-        (volume, origin, step), axis = load_mri(), self._axis
+        (volume, origin, step) = load_mri()
+        axis = self._axis
         index = int(np.clip(round((at - origin[axis]) / step), 0, volume.shape[axis] - 1))
         self._mri.set_data(np.ascontiguousarray(volume.take(index, axis).T)[..., None])
         corners = origin - step / 2 + step * np.array(volume.shape) * np.insert(_SQUARE, axis, 0, axis=1)
-        corners[:, axis] = self._at = at
+        corners[:, axis] = at
+        self._at = at
+        # One cell of border, and half a cell to its middle.
         in_map = np.delete(((corners - LATTICE_ORIGIN) / SPACING_MM + 1.5) / np.add(LATTICE_SHAPE, 2), axis, 1)
-        self._program["a_mni"], self._program["a_uv"] = (
-            corners.astype(np.float32),
-            np.c_[_SQUARE, in_map].astype(np.float32),
-        )
+        self._program["a_mni"] = corners.astype(np.float32)
+        self._program["a_uv"] = np.c_[_SQUARE, in_map].astype(np.float32)
 
     def draw(self, transform: np.ndarray, at: float, colors: np.ndarray) -> None:
+        """Draw the plane at `at` millimetres, with the nearest layer of the voxels' colours."""
         if at != self._at:
             self._move(at)
         layer = int(np.clip(round((at - LATTICE_ORIGIN[self._axis]) / SPACING_MM) + 1, 0, colors.shape[self._axis] - 1))
@@ -41,17 +47,17 @@ class _Plane:
 
 
 class Slices:
+    """A sagittal, a coronal and an axial plane, which share one lattice of colours with an empty border."""
+
     def __init__(self) -> None:
-        self._planes, self._colors = (
-            [_Plane(axis) for axis in range(3)],
-            np.zeros((*np.add(LATTICE_SHAPE, 2), 4), np.uint8),
-        )
+        self._planes = [_Plane(axis) for axis in range(3)]
+        self._colors = np.zeros((*np.add(LATTICE_SHAPE, 2), 4), np.uint8)
         self._cells = tuple(np.rint((load_grid().mni - LATTICE_ORIGIN) / SPACING_MM).astype(int).T + 1)
 
     def set_data(self, colors: np.ndarray) -> None:
-        """RGBA for each voxel."""
+        """Take the voxels' colours: RGBA from 0 to 1, shape (n_voxels, 4)."""
         self._colors[self._cells] = 255 * np.c_[colors[:, :3] * colors[:, 3:], colors[:, 3]]
 
     def draw(self, transform: np.ndarray, axis: int, at: float) -> None:
-        """The plane where this MNI axis has this value; `transform` takes MNI to the viewport."""
+        """Draw the plane where this MNI axis is `at` millimetres. `transform` takes MNI to the viewport."""
         self._planes[axis].draw(transform, at, self._colors)

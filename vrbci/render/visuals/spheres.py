@@ -10,11 +10,23 @@ _VERTEX = np.dtype([("a_sphere", "f4", 4), ("a_color", "f4", 4)])
 
 
 class Spheres:
+    """Spheres drawn as shaded points, which costs one vertex each."""
+
     def __init__(self) -> None:
-        self._program, self._buffer = gl.program("spheres"), gloo.VertexBuffer(np.zeros(1, _VERTEX))
+        self._program = gl.program("spheres")
+        self._buffer = gloo.VertexBuffer(np.zeros(1, _VERTEX))
 
     def draw(self, eye: Eye, spheres: np.ndarray, behind_solids: bool = False) -> None:
-        """A row for each sphere: x, y, z, radius, red, green, blue, alpha."""
+        """Draw spheres.
+
+        Parameters
+        ----------
+        eye : Eye
+        spheres : ndarray, shape (n_spheres, 8)
+            x, y, z and radius in the scene's units, then RGBA.
+        behind_solids : bool
+            Whether what is already drawn can hide them.
+        """
         if not len(spheres):
             return
         order = np.argsort(spheres[:, :3] @ eye.view[2, :3])

@@ -3,28 +3,30 @@
 import ctypes
 import os
 import sys
-from typing import Any
+from types import ModuleType
 
 
-def graphics_binding(xr: Any) -> tuple[Any, list[str]]:
-    """The binding structure, and the extensions that it needs."""
+def graphics_binding(xr: ModuleType) -> tuple[ctypes.Structure, list[str]]:
+    """Build the binding structure for the current context, and list the extensions that it needs."""
     extensions = ["XR_KHR_opengl_enable"]
     if sys.platform == "win32":
         from OpenGL import WGL
 
-        return xr.GraphicsBindingOpenGLWin32KHR(
-            h_dc=WGL.wglGetCurrentDC(), h_glrc=WGL.wglGetCurrentContext()
-        ), extensions
+        binding = xr.GraphicsBindingOpenGLWin32KHR(h_dc=WGL.wglGetCurrentDC(), h_glrc=WGL.wglGetCurrentContext())
+        return binding, extensions
     if os.environ.get("PYOPENGL_PLATFORM") == "egl":
         return _egl(xr), [*extensions, "XR_MNDX_egl_enable"]
     return _glx(xr), extensions
 
 
-def _egl(xr: Any) -> Any:
+def _egl(xr: ModuleType) -> ctypes.Structure:
     from OpenGL import EGL
 
-    display, context = EGL.eglGetCurrentDisplay(), EGL.eglGetCurrentContext()
-    number, config, count = EGL.EGLint(), EGL.EGLConfig(), EGL.EGLint()
+    display = EGL.eglGetCurrentDisplay()
+    context = EGL.eglGetCurrentContext()
+    number = EGL.EGLint()
+    config = EGL.EGLConfig()
+    count = EGL.EGLint()
     EGL.eglQueryContext(display, context, EGL.EGL_CONFIG_ID, ctypes.pointer(number))
     wanted = (EGL.EGLint * 3)(EGL.EGL_CONFIG_ID, number.value, EGL.EGL_NONE)
     EGL.eglChooseConfig(display, wanted, ctypes.pointer(config), 1, ctypes.pointer(count))
@@ -33,14 +35,16 @@ def _egl(xr: Any) -> Any:
     return binding
 
 
-def _glx(xr: Any) -> Any:
+def _glx(xr: ModuleType) -> ctypes.Structure:
     from OpenGL import GLX
 
-    display, context = GLX.glXGetCurrentDisplay(), GLX.glXGetCurrentContext()
-    number, visual, count = ctypes.c_int(), ctypes.c_int(), ctypes.c_int()
+    display = GLX.glXGetCurrentDisplay()
+    context = GLX.glXGetCurrentContext()
+    number = ctypes.c_int()
+    visual = ctypes.c_int()
+    count = ctypes.c_int()
     GLX.glXQueryContext(display, context, GLX.GLX_FBCONFIG_ID, ctypes.pointer(number))
-    config = GLX.glXChooseFBConfig(
-        display, 0, (ctypes.c_int * 3)(GLX.GLX_FBCONFIG_ID, number.value, 0), ctypes.pointer(count)
-    )[0]
+    wanted = (ctypes.c_int * 3)(GLX.GLX_FBCONFIG_ID, number.value, 0)
+    config = GLX.glXChooseFBConfig(display, 0, wanted, ctypes.pointer(count))[0]
     GLX.glXGetFBConfigAttrib(display, config, GLX.GLX_VISUAL_ID, ctypes.pointer(visual))
     return xr.GraphicsBindingOpenGLXlibKHR(display, visual.value, config, GLX.glXGetCurrentDrawable(), context)

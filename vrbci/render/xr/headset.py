@@ -4,7 +4,8 @@ import ctypes
 import sys
 import time
 from contextlib import suppress
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from vispy import gloo
@@ -17,21 +18,33 @@ from vrbci.render.core.view import View
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.xr.binding import graphics_binding
 
+if TYPE_CHECKING:
+    import xr as openxr
+
 _PANEL_PIXELS = (1280, 720)
+_NEAR_METRES = 0.15
+_FAR_METRES = 1500.0
 # Our colours are already gamma-encoded, and an sRGB image is how a runtime is told so.
 _FORMATS = (0x8C43, 0x8058)  # GL_SRGB8_ALPHA8, GL_RGBA8
 
 
-def find_runtime() -> tuple[Any, list[str]]:
-    """pyopenxr, and the extensions that the active runtime offers."""
+class _Swapchain(NamedTuple):
+    """The runtime's images for one eye: their size in pixels, and their GL texture names."""
+
+    handle: "openxr.Swapchain"
+    size: tuple[int, int]
+    images: list[int]
+
+
+def find_runtime() -> tuple[ModuleType, list[str]]:
+    """Import pyopenxr, and list the extensions that the active runtime offers."""
     try:
         import xr
     except (ImportError, OSError, NotImplementedError) as error:
-        remedy = (
-            "macOS has no OpenXR; use --stereo"
-            if sys.platform == "darwin"
-            else 'Run pip install ".[xr]" in the vrbci folder'
-        )
+        if sys.platform == "darwin":
+            remedy = "macOS has no OpenXR; use --stereo"
+        else:
+            remedy = 'Run pip install ".[xr]" in the vrbci folder'
         raise UserError(f"Headsets need the xr extra ({first_line(error)}). {remedy}.") from error
     try:
         with quiet():  # the loader prints a paragraph about a missing runtime
@@ -43,8 +56,12 @@ def find_runtime() -> tuple[Any, list[str]]:
         ) from error
 
 
-def _matrix(pose: Any) -> np.ndarray:
-    x, y, z, w = pose.orientation.x, pose.orientation.y, pose.orientation.z, pose.orientation.w
+def _matrix(pose: "openxr.Posef") -> np.ndarray:
+    """Turn a position and a quaternion into a (4, 4) matrix."""
+    x = pose.orientation.x
+    y = pose.orientation.y
+    z = pose.orientation.z
+    w = pose.orientation.w
     cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     matrix = placement((pose.position.x, pose.position.y, pose.position.z))
     matrix[:3, :3] = np.eye(3) + 2 * w * cross + 2 * cross @ cross
@@ -52,14 +69,22 @@ def _matrix(pose: Any) -> np.ndarray:
 
 
 class Headset:
-    """Each eye is drawn into a VisPy buffer and copied over, since VisPy cannot know the runtime's images."""
+    """An OpenXR session that shows a view. `left` becomes true when the runtime or the wearer ends it.
+
+    Each eye is drawn into a VisPy buffer and copied over, since VisPy cannot know the runtime's images.
+    """
 
     def __init__(self, view: View, paint: Painter) -> None:
         self._xr, offered = find_runtime()
-        self._view, self._paint = view, paint
-        self._eye, self._panel, self._picture = Target(), Target("linear"), Picture()
-        self._instance = self._session = None
-        self._running = self.left = False
+        self._view = view
+        self._paint = paint
+        self._eye = Target()
+        self._panel = Target("linear")
+        self._picture = Picture()
+        self._instance = None
+        self._session = None
+        self._running = False
+        self.left = False
         try:
             self._open(offered)
         except self._xr.XrException as error:
@@ -73,7 +98,8 @@ class Headset:
 
         xr = self._xr
         self._binding, needed = graphics_binding(xr)
-        if missing := [name for name in needed if name not in offered]:
+        missing = [name for name in needed if name not in offered]
+        if missing:
             raise UserError(
                 f"This OpenXR runtime lacks {missing[0]}. Use a window and not --headless, or SteamVR or Monado."
             )
@@ -81,59 +107,73 @@ class Headset:
         self._instance = xr.create_instance(
             xr.InstanceCreateInfo(application_info=about, enabled_extension_names=needed)
         )
-        system, self._stereo = xr.get_system(self._instance), xr.ViewConfigurationType.PRIMARY_STEREO
+        system = xr.get_system(self._instance)
+        self._stereo = xr.ViewConfigurationType.PRIMARY_STEREO
         xr.get_opengl_graphics_requirements_khr(self._instance, system)  # the standard insists on being asked
         pointer = ctypes.cast(ctypes.pointer(self._binding), ctypes.c_void_p)
         self._session = xr.create_session(self._instance, xr.SessionCreateInfo(system_id=system, next=pointer))
         self._space = xr.create_reference_space(self._session, xr.ReferenceSpaceCreateInfo(xr.ReferenceSpaceType.LOCAL))
         formats = list(xr.enumerate_swapchain_formats(self._session))
-        self._chains = []
-        for eye in xr.enumerate_view_configuration_views(self._instance, system, self._stereo):
-            size = eye.recommended_image_rect_width, eye.recommended_image_rect_height
-            wanted = xr.SwapchainCreateInfo(
-                usage_flags=xr.SwapchainUsageFlags.COLOR_ATTACHMENT_BIT | xr.SwapchainUsageFlags.TRANSFER_DST_BIT,
-                format=next((known for known in _FORMATS if known in formats), formats[0]),
-                sample_count=1, width=size[0], height=size[1], face_count=1, array_size=1, mip_count=1,
-            )  # fmt: skip
-            chain = xr.create_swapchain(self._session, wanted)
-            self._chains.append(
-                (
-                    chain,
-                    size,
-                    [image.image for image in xr.enumerate_swapchain_images(chain, xr.SwapchainImageOpenGLKHR)],
-                )
-            )
+        image_format = next((known for known in _FORMATS if known in formats), formats[0])
+        eyes = xr.enumerate_view_configuration_views(self._instance, system, self._stereo)
+        self._chains = [self._create_swapchain(eye, image_format) for eye in eyes]
         self._copy_to = GL.glGenFramebuffers(1)
+
+    def _create_swapchain(self, eye: "openxr.ViewConfigurationView", image_format: int) -> _Swapchain:
+        xr = self._xr
+        width = eye.recommended_image_rect_width
+        height = eye.recommended_image_rect_height
+        wanted = xr.SwapchainCreateInfo(
+            usage_flags=xr.SwapchainUsageFlags.COLOR_ATTACHMENT_BIT | xr.SwapchainUsageFlags.TRANSFER_DST_BIT,
+            format=image_format,
+            sample_count=1,
+            width=width,
+            height=height,
+            face_count=1,
+            array_size=1,
+            mip_count=1,
+        )
+        handle = xr.create_swapchain(self._session, wanted)
+        images = [image.image for image in xr.enumerate_swapchain_images(handle, xr.SwapchainImageOpenGLKHR)]
+        return _Swapchain(handle, (width, height), images)
 
     def _follow_events(self) -> None:
         xr = self._xr
         with suppress(xr.EventUnavailable):
             while True:
                 event = xr.poll_event(self._instance)
-                self.left |= event.type == xr.StructureType.EVENT_DATA_INSTANCE_LOSS_PENDING
-                if event.type != xr.StructureType.EVENT_DATA_SESSION_STATE_CHANGED:
-                    continue
-                state = ctypes.cast(
-                    ctypes.pointer(event), ctypes.POINTER(xr.EventDataSessionStateChanged)
-                ).contents.state
-                if state == xr.SessionState.READY:
-                    xr.begin_session(self._session, xr.SessionBeginInfo(self._stereo))
-                    self._running = True
-                elif state == xr.SessionState.STOPPING:
-                    xr.end_session(self._session)
-                    self._running = False
-                self.left |= state in (xr.SessionState.EXITING, xr.SessionState.LOSS_PENDING)
+                if event.type == xr.StructureType.EVENT_DATA_INSTANCE_LOSS_PENDING:
+                    self.left = True
+                elif event.type == xr.StructureType.EVENT_DATA_SESSION_STATE_CHANGED:
+                    change = ctypes.cast(ctypes.pointer(event), ctypes.POINTER(xr.EventDataSessionStateChanged))
+                    self._enter_state(change.contents.state)
+
+    def _enter_state(self, state: int) -> None:
+        xr = self._xr
+        if state == xr.SessionState.READY:
+            xr.begin_session(self._session, xr.SessionBeginInfo(self._stereo))
+            self._running = True
+        elif state == xr.SessionState.STOPPING:
+            xr.end_session(self._session)
+            self._running = False
+        elif state in (xr.SessionState.EXITING, xr.SessionState.LOSS_PENDING):
+            self.left = True
 
     def frame(self) -> None:
+        """Follow the runtime's events and, while it is running, give it one frame."""
         try:
             self._follow_events()
-            self._submit() if self._running and not self.left else time.sleep(0.01)
+            if self._running and not self.left:
+                self._submit()
+            else:
+                time.sleep(0.01)
         except self._xr.XrException as error:
             self._running = False
             raise UserError(f"The headset was lost ({first_line(error)}). Reconnect it, and start again.") from error
 
     def _submit(self) -> None:
-        xr, layers = self._xr, []
+        xr = self._xr
+        layers = []
         timing = xr.wait_frame(self._session)
         xr.begin_frame(self._session)
         state, eyes = xr.locate_views(
@@ -144,36 +184,43 @@ class Headset:
                 screen = Screen(self._paint, (0, 0, *_PANEL_PIXELS))
                 self._view.draw_panel(screen)
                 screen.flush()
-            drawn = [
-                self._draw(eye, side, *chain) for eye, side, chain in zip(eyes, (-1, 1), self._chains, strict=True)
-            ]
+            drawn = [self._draw(eye, side, chain) for eye, side, chain in zip(eyes, (-1, 1), self._chains, strict=True)]
             layer = xr.CompositionLayerProjection(space=self._space, views=drawn)
             layers = [ctypes.cast(ctypes.pointer(layer), ctypes.POINTER(xr.CompositionLayerBaseHeader))]
         xr.end_frame(self._session, xr.FrameEndInfo(timing.predicted_display_time, layers=layers))
 
-    def _draw(self, eye: Any, side: int, chain: Any, size: tuple[int, int], images: list[int]) -> Any:
-        from OpenGL import GL
-
-        xr, room, head = self._xr, self._view.room(), np.linalg.inv(_matrix(eye.pose))
+    def _draw(self, eye: "openxr.View", side: int, chain: _Swapchain) -> "openxr.CompositionLayerProjectionView":
+        xr = self._xr
+        room_to_eye = np.linalg.inv(_matrix(eye.pose))
+        scene_to_eye = room_to_eye @ np.linalg.inv(self._view.room())
         left, right, down, up = np.tan([eye.fov.angle_left, eye.fov.angle_right, eye.fov.angle_down, eye.fov.angle_up])
-        projection = frustum(left, right, down, up, 0.15, 1500.0)
-        with self._eye.drawing(*size, BACKGROUND):
-            self._view.draw_space(Eye(head @ np.linalg.inv(room), projection, (0, 0, *size), side))
-            self._picture.draw(self._panel.texture, projection @ head @ self._view.panel_in_room)
+        projection = frustum(left, right, down, up, _NEAR_METRES, _FAR_METRES)
+        with self._eye.drawing(*chain.size, BACKGROUND):
+            self._view.draw_space(Eye(scene_to_eye, projection, (0, 0, *chain.size), side))
+            self._picture.draw(self._panel.texture, projection @ room_to_eye @ self._view.panel_in_room)
             gloo.flush()
-            image = images[xr.acquire_swapchain_image(chain)]
-            xr.wait_swapchain_image(chain, xr.SwapchainImageWaitInfo(xr.INFINITE_DURATION))
-            ours = int(GL.glGetIntegerv(GL.GL_DRAW_FRAMEBUFFER_BINDING))
-            GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, self._copy_to)
-            GL.glFramebufferTexture2D(GL.GL_DRAW_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, image, 0)
-            GL.glBlitFramebuffer(0, 0, *size, 0, 0, *size, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
-            GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, ours)
-            xr.release_swapchain_image(chain)
-        area = xr.SwapchainSubImage(chain, xr.Rect2Di(xr.Offset2Di(0, 0), xr.Extent2Di(*size)))
+            self._copy_into(chain)
+        area = xr.SwapchainSubImage(chain.handle, xr.Rect2Di(xr.Offset2Di(0, 0), xr.Extent2Di(*chain.size)))
         return xr.CompositionLayerProjectionView(eye.pose, eye.fov, area)
 
+    def _copy_into(self, chain: _Swapchain) -> None:
+        """Copy the current framebuffer to the runtime's next image."""
+        from OpenGL import GL
+
+        xr = self._xr
+        image = chain.images[xr.acquire_swapchain_image(chain.handle)]
+        xr.wait_swapchain_image(chain.handle, xr.SwapchainImageWaitInfo(xr.INFINITE_DURATION))
+        ours = int(GL.glGetIntegerv(GL.GL_DRAW_FRAMEBUFFER_BINDING))
+        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, self._copy_to)
+        GL.glFramebufferTexture2D(GL.GL_DRAW_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, GL.GL_TEXTURE_2D, image, 0)
+        GL.glBlitFramebuffer(0, 0, *chain.size, 0, 0, *chain.size, GL.GL_COLOR_BUFFER_BIT, GL.GL_NEAREST)
+        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, ours)
+        xr.release_swapchain_image(chain.handle)
+
     def close(self) -> None:
-        xr, deadline = self._xr, time.monotonic() + 1
+        """End the session, waiting up to a second for the runtime to stop it."""
+        xr = self._xr
+        deadline = time.monotonic() + 1
         with suppress(xr.XrException):
             if self._running:
                 xr.request_exit_session(self._session)
@@ -187,5 +234,6 @@ class Headset:
             with suppress(xr.XrException):
                 if handle is not None:
                     destroy(handle)
-        self._session = self._instance = None
+        self._session = None
+        self._instance = None
         self._running = False

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -22,52 +23,84 @@ _HINTS = {
 }  # fmt: skip
 
 
-def _parts(annotation: Any) -> Iterator[Any]:
+Reader = Callable[[], Any]  # gives a field's value as a scene file would hold it, or None when it is empty
+
+
+def _parts(annotation: object) -> Iterator[object]:
+    """Walk a type annotation, and every type inside it."""
     yield annotation
     for argument in get_args(annotation):
         yield from _parts(argument)
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
+    """Write a value for a line edit: commas between items, and semicolons between rows."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:g}"
     if isinstance(value, list | tuple):
-        return ("; " if value and isinstance(value[0], list | tuple) else ", ").join(map(_text, value))
-    return "" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+        has_rows = bool(value) and isinstance(value[0], list | tuple)
+        separator = "; " if has_rows else ", "
+        return separator.join(map(_text, value))
+    return str(value)
 
 
 def title_of(key: str) -> str:
+    """Name a scene file's key for a form."""
     return _LABELS.get(key) or key.replace("_ms", " (ms)").replace("_", " ").capitalize()
 
 
-def editor(section: type[BaseModel], key: str, table: dict[str, Any]) -> tuple[QtWidgets.QWidget, Callable[[], Any]]:
-    """A widget for one key, and a function that reads it. None means that it was left empty."""
+def editor(section: type[BaseModel], key: str, table: dict[str, Any]) -> tuple[QtWidgets.QWidget, Reader]:
+    """Make the widget that suits one key of a section, and a function that reads it."""
     field = section.model_fields[key]
-    value, parts = table.get(key, None if field.is_required() else field.default), list(_parts(field.annotation))
+    default = None if field.is_required() else field.default
+    value = table.get(key, default)
+    parts = list(_parts(field.annotation))
     if field.annotation is bool:
         box = QtWidgets.QCheckBox()
         box.setChecked(bool(value))
         return box, box.isChecked
-    if words := next((get_args(part) for part in parts if get_origin(part) is Literal), None):
-        chosen = style.choice(*([""] if type(None) in parts else []), *words)
+    literals = [part for part in parts if get_origin(part) is Literal]
+    if literals:
+        words = list(get_args(literals[0]))
+        if type(None) in parts:
+            words.insert(0, "")
+        chosen = style.choice(*words)
         chosen.setCurrentText(value or "")
         return chosen, lambda: chosen.currentText() or None
-    line, depth = QtWidgets.QLineEdit(_text(value)), sum(get_origin(part) in (list, tuple) for part in parts)
+    line = QtWidgets.QLineEdit(_text(value))
     line.setPlaceholderText(_HINTS.get(key, ""))
     line.setCursorPosition(0)
+    return line, partial(_read_line, line, key, parts)
 
-    def read() -> Any:
-        text = line.text().strip()
-        if not text or (key == "band" and text.isalpha()):
-            return text or None
-        if not depth:
-            return text if str in parts else text.replace(",", ".")
-        rows = [re.split(r"[\s,–]+", part.strip()) for part in text.split(";")]
-        return rows if depth > 1 else [item for items in rows for item in items]
 
-    return line, read
+def _read_line(line: QtWidgets.QLineEdit, key: str, parts: list[object]) -> str | list[str] | list[list[str]] | None:
+    """Split a line into what its type holds. The items stay text, for the section to convert and check."""
+    text = line.text().strip()
+    if not text:
+        return None
+    if key == "band" and text.isalpha():  # a band's name
+        return text
+    depth = sum(get_origin(part) in (list, tuple) for part in parts)
+    if depth == 0:
+        return text if str in parts else text.replace(",", ".")  # a decimal comma
+    rows = [re.split(r"[\s,–]+", row.strip()) for row in text.split(";")]
+    if depth > 1:
+        return rows
+    return [item for row in rows for item in row]
+
+
+def _filled_in(readers: dict[str, Reader]) -> dict[str, Any]:
+    values = {key: read() for key, read in readers.items()}
+    return {key: value for key, value in values.items() if value is not None}
 
 
 class SectionForm(QtWidgets.QGroupBox):
-    """`optional` adds a tick that switches the whole section off."""
+    """A form for one section of a scene file.
+
+    Keys in `skip` get no widget, and keep their values. `optional` adds a tick that switches the whole section off.
+    """
 
     def __init__(
         self,
@@ -80,27 +113,37 @@ class SectionForm(QtWidgets.QGroupBox):
         super().__init__(title)
         self.setCheckable(optional)
         self.setChecked(table is not None)
-        self._kept, self._readers = {key: value for key, value in (table or {}).items() if key in skip}, {}
-        self.widgets, self.rows = {}, QtWidgets.QFormLayout(self)
-        for key in (key for key in section.model_fields if key not in skip):
-            self.widgets[key], self._readers[key] = editor(section, key, table or {})
+        given = table or {}
+        self._kept = {key: value for key, value in given.items() if key in skip}
+        self._readers: dict[str, Reader] = {}
+        self.widgets: dict[str, QtWidgets.QWidget] = {}
+        self.rows = QtWidgets.QFormLayout(self)
+        for key in section.model_fields:
+            if key in skip:
+                continue
+            self.widgets[key], self._readers[key] = editor(section, key, given)
             self.rows.addRow(title_of(key), self.widgets[key])
 
     def table(self) -> dict[str, Any] | None:
+        """Read the form. A section that is switched off is None."""
         if self.isCheckable() and not self.isChecked():
             return None
-        return self._kept | {key: value for key, read in self._readers.items() if (value := read()) is not None}
+        return self._kept | _filled_in(self._readers)
 
 
 class TableForm(QtWidgets.QWidget):
-    """A row for each of a list of sections."""
+    """A form with a row for each of a list of sections.
+
+    The button `adder` appends a row with the values in `fresh`. `wide` is the key whose column takes the spare room.
+    """
 
     def __init__(
         self, section: type[BaseModel], tables: list[dict[str, Any]], fresh: dict[str, Any], wide: str
     ) -> None:
         super().__init__()
-        self._section, self._grid = section, QtWidgets.QGridLayout(self)
-        self._rows: list[dict[str, Callable[[], Any]]] = []
+        self._section = section
+        self._grid = QtWidgets.QGridLayout(self)
+        self._rows: list[dict[str, Reader]] = []
         for place, key in enumerate(section.model_fields):
             self._grid.addWidget(style.label(title_of(key), "quiet"), 0, place)
             self._grid.setColumnStretch(place, 6 if key == wide else 1)
@@ -110,7 +153,8 @@ class TableForm(QtWidgets.QWidget):
 
     def _add(self, table: dict[str, Any]) -> None:
         made = {key: editor(self._section, key, table) for key in self._section.model_fields}
-        readers, line = {key: read for key, (_, read) in made.items()}, self._grid.rowCount()
+        readers = {key: read for key, (_, read) in made.items()}
+        line = self._grid.rowCount()
 
         def remove() -> None:
             self._rows.remove(readers)
@@ -123,4 +167,5 @@ class TableForm(QtWidgets.QWidget):
         self._rows.append(readers)
 
     def tables(self) -> list[dict[str, Any]]:
-        return [{key: value for key, read in row.items() if (value := read()) is not None} for row in self._rows]
+        """Read every row."""
+        return [_filled_in(row) for row in self._rows]

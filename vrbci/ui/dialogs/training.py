@@ -7,15 +7,24 @@ from PySide6 import QtWidgets
 from vrbci.decoders.registry import METHODS
 from vrbci.ui import style
 
+_MOST_MARKERS = 40
+
 
 class TrainingDialog(style.Dialog):
-    """`arguments` are then those of `vrbci train`, but for the output."""
+    """A choice of method, window and classes.
+
+    Once it is accepted, `arguments` are those of `vrbci train`, but for the output.
+    """
 
     def __init__(self, parent: QtWidgets.QWidget, files: list[str], markers: list[str]) -> None:
         super().__init__(parent, "Train a decoder", "Train")
-        self._files, self._method, self._window = files, style.choice(*METHODS), QtWidgets.QLineEdit()
+        self._files = files
+        self._method = style.choice(*METHODS)
+        self._window = QtWidgets.QLineEdit()
         self._window.setPlaceholderText("seconds from the marker, such as 0.5 3.5")
-        self._classes = {marker: QtWidgets.QLineEdit("" if "/" in marker else marker) for marker in markers[:40]}
+        self._classes = {
+            marker: QtWidgets.QLineEdit("" if "/" in marker else marker) for marker in markers[:_MOST_MARKERS]
+        }
         self.arguments: list[str] = []
         sheet = QtWidgets.QWidget()
         rows = QtWidgets.QFormLayout(sheet)
@@ -30,12 +39,9 @@ class TrainingDialog(style.Dialog):
         self.resize(560, 420)
 
     def confirm(self) -> None:
+        """Turn the choices into `arguments`."""
         events = [f"--event={marker}={line.text()}" for marker, line in self._classes.items() if line.text().strip()]
+        self.arguments = ["train", self._method.currentText(), *self._files, *events]
         window = self._window.text().replace(",", ".").split()
-        self.arguments = [
-            "train",
-            self._method.currentText(),
-            *self._files,
-            *events,
-            *(["--window", *window] if window else []),
-        ]
+        if window:
+            self.arguments += ["--window", *window]

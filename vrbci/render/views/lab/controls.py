@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,69 +16,107 @@ from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import widgets
 
 HEIGHT = 122
-_SLIDERS: dict[str, tuple[str, str, Sequence[float]]] = {
-    "noise": ("Noise", "{:g} µV", (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2)),
-    "regularization": ("Regularization", "λ = {:g}", REGULARIZATIONS),
-    "skull": ("True skull", "{:g} × assumed", (0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4)),
+_CHIP_SIZE = 12.5
+# The middles of the rows, below the panel's top.
+_LABELS_Y = 16
+_METHODS_Y = 66
+_CAPS_Y = 99
+
+
+class _Slider(NamedTuple):
+    title: str
+    template: str
+    stops: Sequence[float]
+
+
+_SLIDERS = {
+    "noise": _Slider("Noise", "{:g} µV", (0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2)),
+    "regularization": _Slider("Regularization", "λ = {:g}", REGULARIZATIONS),
+    "skull": _Slider("True skull", "{:g} × assumed", (0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4)),
 }
 
 
 class Controls:
+    """The panel under the lab's head, which changes the simulation."""
+
     def __init__(self, lab: Lab) -> None:
-        self._lab, self._tracks, self._held = lab, dict[str, Rect](), ""
+        self._lab = lab
+        self._tracks = dict[str, Rect]()
+        self._held = ""
 
     def hide(self) -> None:
+        """Stop answering the mouse, until the panel is drawn again."""
         self._tracks = {}
 
     def draw(self, screen: Screen, rect: Rect) -> None:
-        lab, paint, bench = self._lab, screen.paint, self._lab.bench
-        paint.panel(rect)
-        keys, width = (
-            {"own": ["regularization"], "resolution": ["regularization"]}.get(lab.view, list(_SLIDERS)),
-            (rect.width - 16) / 3,
-        )
-        self._tracks = {key: Rect(rect.x + 20 + i * width, rect.y + 33, width - 26, 5) for i, key in enumerate(keys)}
-        for key, track in self._tracks.items():
-            (name, form, values), value = _SLIDERS[key], getattr(bench, key)
-            share = float(np.interp(value, values, np.linspace(0, 1, len(values))))
-            used = paint.text(form.format(value), track.right, rect.y + 16, 13, align="right")
-            paint.text(name, track.x, rect.y + 16, 13, DIM, most=track.width - used - 8)
-            widgets.meter(paint, track, share, ACCENT)
-            paint.disc(track.x + share * track.width, track.centre[1], 7, WHITE)
-        methods = [(name, bench.methods == [key], partial(lab.change, methods=[key])) for key, name in METHODS.items()]
-        methods.append(("All four", len(bench.methods) == 4, partial(lab.change, methods=list(METHODS))))
-        widgets.chips(screen, methods, rect.x + 16, rect.y + 66, size=12.5)
-        if lab.view == "own":
+        """Draw the controls that apply to the lab's view."""
+        screen.paint.panel(rect)
+        self._draw_sliders(screen, rect)
+        self._draw_methods(screen, rect)
+        if self._lab.view == "own":
             return
-        caps = [
-            (str(size), bench.cap == size, partial(lab.change, cap=size, noisy=[], knocked_out=[]))
-            for size in CAP_OF_SIZE
-        ]
-        paint.text("Electrodes", rect.x + 20, rect.y + 99, 13, DIM)
-        widgets.chips(screen, caps, rect.x + 92, rect.y + 99, size=12.5)
-        if lab.view != "quiz":
+        self._draw_caps(screen, rect)
+        if self._lab.view != "quiz":
             self._draw_extras(screen, rect)
 
+    def _draw_sliders(self, screen: Screen, rect: Rect) -> None:
+        paint = screen.paint
+        keys = ["regularization"] if self._lab.view in ("own", "resolution") else list(_SLIDERS)
+        width = (rect.width - 16) / len(_SLIDERS)
+        y = rect.y + _LABELS_Y
+        self._tracks = {key: Rect(rect.x + 20 + i * width, rect.y + 33, width - 26, 5) for i, key in enumerate(keys)}
+        for key, track in self._tracks.items():
+            slider = _SLIDERS[key]
+            value = getattr(self._lab.bench, key)
+            share = float(np.interp(value, slider.stops, np.linspace(0, 1, len(slider.stops))))
+            used = paint.text(slider.template.format(value), track.right, y, 13, align="right")
+            paint.text(slider.title, track.x, y, 13, DIM, most=track.width - used - 8)
+            widgets.meter(paint, track, share, ACCENT)
+            paint.disc(track.x + share * track.width, track.centre[1], 7, WHITE)
+
+    def _draw_methods(self, screen: Screen, rect: Rect) -> None:
+        lab = self._lab
+        chosen = lab.bench.methods
+        methods = [(name, chosen == [key], partial(lab.change, methods=[key])) for key, name in METHODS.items()]
+        methods.append(("All four", len(chosen) == 4, partial(lab.change, methods=list(METHODS))))
+        widgets.chips(screen, methods, rect.x + 16, rect.y + _METHODS_Y, size=_CHIP_SIZE)
+
+    def _draw_caps(self, screen: Screen, rect: Rect) -> None:
+        lab = self._lab
+        caps = []
+        for size in CAP_OF_SIZE:
+            put_on = partial(lab.change, cap=size, noisy=[], knocked_out=[])
+            caps.append((str(size), lab.bench.cap == size, put_on))
+        screen.paint.text("Electrodes", rect.x + 20, rect.y + _CAPS_Y, 13, DIM)
+        widgets.chips(screen, caps, rect.x + 92, rect.y + _CAPS_Y, size=_CHIP_SIZE)
+
     def _draw_extras(self, screen: Screen, rect: Rect) -> None:
-        lab, bench, mapping = self._lab, self._lab.bench, self._lab.view == "resolution"
+        lab = self._lab
+        bench = self._lab.bench
+        mapping = self._lab.view == "resolution"
         toggle = ("Resolution map", mapping, lambda: setattr(lab, "view", "dipoles" if mapping else "resolution"))
-        widgets.chips(screen, [toggle], rect.right - 16, rect.y + 66, "right", 12.5)
+        widgets.chips(screen, [toggle], rect.right - 16, rect.y + _METHODS_Y, "right", _CHIP_SIZE)
+        if mapping:
+            return
         extras: list[widgets.Choice] = [
             ("+ Dipole", False, lab.add_dipole),
             ("− Dipole", False, partial(lab.change, dipoles=bench.dipoles[:-1])),
             ("Blink", bench.blink, partial(lab.change, blink=not bench.blink)),
             ("New noise", False, partial(lab.change, seed=bench.seed + 1)),
         ]
-        widgets.chips(screen, extras * (not mapping), rect.right - 16, rect.y + 99, "right", 12.5)
+        widgets.chips(screen, extras, rect.right - 16, rect.y + _CAPS_Y, "right", _CHIP_SIZE)
 
     def press(self, x: float, y: float) -> bool:
+        """Take hold of the slider under the mouse. Return whether there is one."""
         self._held = next((key for key, track in self._tracks.items() if track.inset(-10, -11).contains(x, y)), "")
         return self.drag(x)
 
     def drag(self, x: float) -> bool:
-        if track := self._tracks.get(self._held):
-            values = _SLIDERS[self._held][2]
-            self._lab.change(
-                **{self._held: values[round(np.clip((x - track.x) / track.width, 0, 1) * (len(values) - 1))]}
-            )
-        return track is not None
+        """Move the held slider to its nearest stop. Return whether one is held."""
+        track = self._tracks.get(self._held)
+        if track is None:
+            return False
+        stops = _SLIDERS[self._held].stops
+        share = np.clip((x - track.x) / track.width, 0, 1)
+        self._lab.change(**{self._held: stops[round(share * (len(stops) - 1))]})
+        return True
