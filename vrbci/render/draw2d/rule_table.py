@@ -9,7 +9,8 @@ from vrbci.palette import DIM, LINE, PANEL, WHITE, Color, class_color, faded, re
 from vrbci.render.core.camera import Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d.painter import Painter, wrapped
-from vrbci.render.visuals.head import Glow, Head
+from vrbci.render.visuals.glow import Glow
+from vrbci.render.visuals.head import Head
 
 _MOST_COLUMNS = 6
 _CLASS_WIDTH = 92
@@ -48,7 +49,7 @@ class RuleTable:
         return min(most, 190 + 104 * len(self._owners))
 
     def draw(self, screen: Screen, rect: Rect, values: np.ndarray | None = None) -> None:
-        """Draw the table. With live `values`, one a feature, a cursor rides each curve and the winning row lights up."""
+        """Draw the table. With the features' live `values`, cursors ride the curves and the winning row lights up."""
         paint = screen.paint
         width = min(_WIDEST_COLUMN, (rect.width - _CLASS_WIDTH - 16) / len(self._columns))
         side = min(width - 6, _LARGEST_THUMBNAIL)

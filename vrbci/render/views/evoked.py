@@ -13,7 +13,7 @@ from vrbci.render.draw2d import widgets
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.draw2d.scalp_map import scalp_map
 from vrbci.render.views.explain import CAPTION_HEIGHT, ExplainView
-from vrbci.render.visuals.head import Glow
+from vrbci.render.visuals.glow import Glow
 from vrbci.reports.model.evoked import evoked_of
 
 

@@ -16,7 +16,7 @@ from vrbci.render.draw2d.model_plots import confusion_card, switch_cards
 from vrbci.render.draw2d.painter import LINE_HEIGHT, wrapped
 from vrbci.render.draw2d.rule_table import RuleTable
 from vrbci.render.views.map import MapView
-from vrbci.render.visuals.head import Glow, region_glow
+from vrbci.render.visuals.glow import Glow, region_glow
 from vrbci.reports.model import explanation
 
 CAPTION_HEIGHT = 84  # under the head

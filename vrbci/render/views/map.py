@@ -14,7 +14,9 @@ from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.views.slice_panel import draw_slices, point_at
-from vrbci.render.visuals.head import CUT_REACH_MM, THRESHOLD, Glow, Head, electrode_labels, pick_voxel, side_marks
+from vrbci.render.visuals.glow import THRESHOLD, Glow
+from vrbci.render.visuals.head import CUT_REACH_MM, Head
+from vrbci.render.visuals.head_marks import electrode_labels, pick_voxel, side_marks
 
 SIDE_WIDTH = 372
 _RESTING_POINT_MM = (4.0, -18, 15)  # where the slices meet while there is no map

@@ -1,9 +1,6 @@
 """The head in 3D: voxels, cortex, scalp and electrodes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
@@ -11,20 +8,16 @@ from vrbci import palette
 from vrbci.head.grid import load_grid
 from vrbci.head.models.spheres import CENTRE
 from vrbci.head.montage import Montage
-from vrbci.head.surfaces import on_scalp
-from vrbci.palette import DIM, TEXT, Color
-from vrbci.render.core.camera import Camera, Eye, Rect
-from vrbci.render.core.screen import Screen
+from vrbci.render.core.camera import Eye
 from vrbci.render.visuals.cones import Cones
 from vrbci.render.visuals.glass import NO_CUT, Glass
+from vrbci.render.visuals.glow import Glow, glowing_regions
+from vrbci.render.visuals.head_marks import electrode_places, side_marks
 from vrbci.render.visuals.slices import Slices
 from vrbci.render.visuals.spheres import Spheres
 
-if TYPE_CHECKING:
-    from vrbci.decoders.interpretable.features import Feature
-    from vrbci.decoders.online.decoder import Decision
+__all__ = ["CUT_REACH_MM", "Glow", "Head", "glowing_regions", "side_marks"]
 
-THRESHOLD = 0.35  # the share of the colour scale below which a voxel is hidden
 CUT_REACH_MM = 3.6  # voxels this near a cut plane lie on it
 _LARGEST_RADIUS_MM = 3.9
 _GOOD_ELECTRODE_MM = 2.3
@@ -32,88 +25,7 @@ _BAD_ELECTRODE_MM = 4.2
 _ARROW_HEAD_MM = 4.2
 _ARROW_SHAFT_MM = 1.7
 _LATTICE_DOT = (0.5, 0.62, 0.75, 1.0, 0.14)  # radius in millimetres, and RGBA
-_HEAD_RADIUS_MM = 113
-_NEAR_MISS_MM = 3.6
-_FAR_MISS_MM = 5.5
 _QUALITY_COLORS = np.array([palette.quality_color(code) for code in range(8)])
-
-
-@dataclass(frozen=True, eq=False)
-class Glow:
-    """How each voxel looks.
-
-    Parameters
-    ----------
-    colors : ndarray, shape (n_voxels, 3)
-        RGB, from 0 to 1.
-    strength : ndarray, shape (n_voxels,)
-        From 0 (hidden) to 1. It sets the size and the opacity.
-    directions : ndarray, shape (n_voxels, 3), optional
-        The currents' directions. With them, voxels are cones and not spheres.
-    """
-
-    colors: np.ndarray
-    strength: np.ndarray
-    directions: np.ndarray | None = None
-
-    @classmethod
-    def none(cls) -> "Glow":
-        """Hide every voxel."""
-        return cls(np.zeros((len(load_grid()), 3)), np.zeros(len(load_grid())))
-
-    @classmethod
-    def of_map(
-        cls,
-        shares: np.ndarray,
-        signed: bool = False,
-        threshold: float = THRESHOLD,
-        directions: np.ndarray | None = None,
-    ) -> "Glow":
-        """Colour a source map, given as shares of its scale: from 0 to 1, or from −1 when signed."""
-        strength = np.clip((np.abs(shares) - threshold) / (1 - threshold), 0, 1)
-        return cls(palette.map_colors(shares, signed), strength, directions)
-
-    @classmethod
-    def of_regions(cls, memberships: Sequence[np.ndarray], colors: Sequence[Color]) -> "Glow":
-        """Give each voxel the colour of the region that it most belongs to."""
-        if not len(memberships):
-            return cls.none()
-        stacked = np.array(memberships)
-        return cls(np.array(colors)[stacked.argmax(0), :3], np.clip(stacked.max(0), 0, 1))
-
-    def greyed(self) -> "Glow":
-        """Drain the colour, so that a map that is held is plainly not live."""
-        return Glow(0.35 * self.colors + 0.3, self.strength, self.directions)
-
-    def over(self, other: "Glow") -> "Glow":
-        """Lay this glow over another, which shows where this one is faint."""
-        mine = self.strength > 0.03
-        return Glow(np.where(mine[:, None], self.colors, other.colors), np.where(mine, self.strength, other.strength))
-
-
-def region_glow(features: Sequence["Feature"], gains: np.ndarray | None = None) -> Glow:
-    """Show all of a model's regions, each in its own colour and dimmed by its gain."""
-    memberships = []
-    colors = []
-    for index, feature in enumerate(features):
-        if feature.memberships is not None:
-            gain = 1 if gains is None else gains[index]
-            memberships.append(feature.memberships * gain)
-            colors.append(palette.region_color(index))
-    return Glow.of_regions(memberships, colors)
-
-
-def glowing_regions(features: Sequence["Feature"], decision: "Decision | None") -> Glow:
-    """Brighten a model's regions with their power. They are grey with no decision, or at an artefact."""
-    if decision is None or decision.values is None or decision.artefact:
-        return region_glow(features, np.full(len(features), 0.3)).greyed()
-    return region_glow(features, np.nan_to_num(0.12 + 0.44 * (1 + np.tanh(0.75 * decision.values))))
-
-
-@lru_cache(maxsize=8)
-def electrode_places(montage: Montage) -> np.ndarray:
-    """Find the placed electrodes on the template's scalp: shape (n_placed, 3), in MNI millimetres."""
-    return on_scalp(montage.positions[montage.placed])
 
 
 class Head:
@@ -144,7 +56,7 @@ class Head:
     def set_electrodes(
         self, montage: Montage | None, quality: np.ndarray | None = None, colors: np.ndarray | None = None
     ) -> None:
-        """Place electrodes, coloured by their `quality` codes unless RGBA `colors` are given. Both have a row a channel."""
+        """Place electrodes, coloured by each channel's `quality` code unless RGBA `colors` are given."""
         if montage is None or not montage.placed.any():
             self._electrodes = np.zeros((0, 8))
             return
@@ -234,50 +146,3 @@ class Head:
         # Two opposed cones make the shaft, and a third the head.
         radii = np.repeat([_ARROW_SHAFT_MM, _ARROW_SHAFT_MM, _ARROW_HEAD_MM], len(places))
         self._cones.draw(eye, bases, axes, radii, np.tile(colors, (3, 1)))
-
-
-def side_marks(screen: Screen, camera: Camera, rect: Rect, size: float = 20) -> None:
-    """Write L and R beside the head. Seen from the side they would lie on it, so then words name that side."""
-    left, right, middle = camera.project([[-100, -16, 5], [100, -16, 5], [0, -16, 5]], rect)
-    across = right[:2] - left[:2]
-    radius = _HEAD_RADIUS_MM * rect.height / (2 * middle[2] * np.tan(np.radians(camera.fov / 2)))
-    if np.hypot(*across) < 0.5 * radius:
-        words = "left side" if left[2] < right[2] else "right side"
-        y = min(rect.bottom - size, middle[1] + 0.8 * radius)
-        screen.paint.text(words, rect.centre[0], y, 0.8 * size, TEXT, "centre", bold=True)
-        return
-    for letter, sign in (("L", -1), ("R", 1)):
-        x, y = middle[:2] + sign * (radius + 0.3 * size) * across / np.hypot(*across)
-        x, y = np.clip([x, y], [rect.x + size / 2, rect.y + size], [rect.right - size / 2, rect.bottom - size])
-        screen.paint.text(letter, float(x), float(y), size, TEXT, "centre", bold=True)
-
-
-def electrode_labels(
-    screen: Screen, camera: Camera, rect: Rect, montage: Montage, quality: np.ndarray, every: bool
-) -> None:
-    """Name the bad electrodes and, with `every`, those that face the camera or all of a small headset."""
-    places = electrode_places(montage)
-    bad = quality[montage.placed] > 1
-    if not every:
-        named = bad
-    elif len(places) <= 8:
-        named = np.ones(len(places), bool)
-    else:
-        facing = ((places - CENTRE) * (camera.position - places)).sum(1) > 0
-        named = bad | facing
-    labels = np.array(montage.names(montage.placed))
-    on_screen = camera.project(places[named], rect, screen.side)
-    for label, poor, (x, y, _) in zip(labels[named], bad[named], on_screen, strict=True):
-        if rect.inset(16).contains(x, y):
-            screen.paint.text(str(label), x, y - 19, 13, palette.BAD if poor else DIM, "centre", bold=bool(poor))
-
-
-def pick_voxel(camera: Camera, rect: Rect, x: float, y: float, visible: np.ndarray, allowed: np.ndarray) -> int | None:
-    """Find the nearest visible voxel under the mouse or, failing that, the nearest allowed one."""
-    across, down, distance = camera.project(load_grid().mni, rect).T
-    per_mm = rect.height / (2 * distance * np.tan(np.radians(camera.fov / 2)))
-    miss = np.hypot(across - x, down - y) / per_mm
-    for candidates in (allowed & visible & (miss < _NEAR_MISS_MM), allowed & (miss < _FAR_MISS_MM)):
-        if candidates.any():
-            return int(np.where(candidates, distance, np.inf).argmin())
-    return None

@@ -1,0 +1,71 @@
+"""Where the 3D head meets the flat screen: labels over it, and the voxel under the mouse."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from vrbci import palette
+from vrbci.head.grid import load_grid
+from vrbci.head.models.spheres import CENTRE
+from vrbci.head.montage import Montage
+from vrbci.head.surfaces import on_scalp
+from vrbci.palette import DIM, TEXT
+from vrbci.render.core.camera import Camera, Rect
+from vrbci.render.core.screen import Screen
+
+_HEAD_RADIUS_MM = 113
+_NEAR_MISS_MM = 3.6
+_FAR_MISS_MM = 5.5
+
+
+@lru_cache(maxsize=8)
+def electrode_places(montage: Montage) -> np.ndarray:
+    """Find the placed electrodes on the template's scalp: shape (n_placed, 3), in MNI millimetres."""
+    return on_scalp(montage.positions[montage.placed])
+
+
+def side_marks(screen: Screen, camera: Camera, rect: Rect, size: float = 20) -> None:
+    """Write L and R beside the head. Seen from the side they would lie on it, so then words name that side."""
+    left, right, middle = camera.project([[-100, -16, 5], [100, -16, 5], [0, -16, 5]], rect)
+    across = right[:2] - left[:2]
+    radius = _HEAD_RADIUS_MM * rect.height / (2 * middle[2] * np.tan(np.radians(camera.fov / 2)))
+    if np.hypot(*across) < 0.5 * radius:
+        words = "left side" if left[2] < right[2] else "right side"
+        y = min(rect.bottom - size, middle[1] + 0.8 * radius)
+        screen.paint.text(words, rect.centre[0], y, 0.8 * size, TEXT, "centre", bold=True)
+        return
+    for letter, sign in (("L", -1), ("R", 1)):
+        x, y = middle[:2] + sign * (radius + 0.3 * size) * across / np.hypot(*across)
+        x, y = np.clip([x, y], [rect.x + size / 2, rect.y + size], [rect.right - size / 2, rect.bottom - size])
+        screen.paint.text(letter, float(x), float(y), size, TEXT, "centre", bold=True)
+
+
+def electrode_labels(
+    screen: Screen, camera: Camera, rect: Rect, montage: Montage, quality: np.ndarray, every: bool
+) -> None:
+    """Name the bad electrodes and, with `every`, those that face the camera or all of a small headset."""
+    places = electrode_places(montage)
+    bad = quality[montage.placed] > 1
+    if not every:
+        named = bad
+    elif len(places) <= 8:
+        named = np.ones(len(places), bool)
+    else:
+        facing = ((places - CENTRE) * (camera.position - places)).sum(1) > 0
+        named = bad | facing
+    labels = np.array(montage.names(montage.placed))
+    on_screen = camera.project(places[named], rect, screen.side)
+    for label, poor, (x, y, _) in zip(labels[named], bad[named], on_screen, strict=True):
+        if rect.inset(16).contains(x, y):
+            screen.paint.text(str(label), x, y - 19, 13, palette.BAD if poor else DIM, "centre", bold=bool(poor))
+
+
+def pick_voxel(camera: Camera, rect: Rect, x: float, y: float, visible: np.ndarray, allowed: np.ndarray) -> int | None:
+    """Find the nearest visible voxel under the mouse or, failing that, the nearest allowed one."""
+    across, down, distance = camera.project(load_grid().mni, rect).T
+    per_mm = rect.height / (2 * distance * np.tan(np.radians(camera.fov / 2)))
+    miss = np.hypot(across - x, down - y) / per_mm
+    for candidates in (allowed & visible & (miss < _NEAR_MISS_MM), allowed & (miss < _FAR_MISS_MM)):
+        if candidates.any():
+            return int(np.where(candidates, distance, np.inf).argmin())
+    return None
