@@ -60,6 +60,7 @@ def vase() -> Mesh:
 def room() -> Mesh:
     """Build the living room, with a window, television, stereo, lamp stand and doorway."""
     mesh = Mesh()
+    # Walls, ceiling and floorboards
     mesh.panel(8, 3.2, (0, 6, 1.6), "#efe4d2")
     mesh.box((8, 9, 0.1), (0, 1.5, 3.2), "#fbf7ef", lit=False, shade=0.86)
     mesh.panel(9, 3.2, (-4, 1.5, 1.6), "#bfd0c6", heading=90)
@@ -67,19 +68,25 @@ def room() -> Mesh:
     mesh.panel(8, 3.2, (0, -3, 1.6), "#efe4d2")
     for i in range(20):
         mesh.box((0.4, 9, 0.1), (0.4 * i - 3.8, 1.5, -0.1), "#c09468", shade=0.92 + 0.04 * (i * 7 % 4))
+    # Rug, skirting and sideboard
     mesh.post(1.6, 0.015, (0.1, 3.7, 0), "#b0605a", 24)
     mesh.box((8, 0.04, 0.12), (0, 5.97, 0), WHITE)
     mesh.box((3.6, 0.5, 0.5), (-0.1, 5.6, 0), "#6d4c35")
+    # Window
     mesh.panel(2, 1.4, (-3.98, 4.3, 1.8), WHITE, heading=90)
     mesh.panel(1.8, 1.2, (-3.96, 4.3, 1.8), "#bfe0f7", heading=90, lit=False)
+    # Lamp stand
     mesh.post(0.2, 0.04, (-2.75, 4.7, 0), IRON)
     mesh.post(0.025, 1.5, (-2.75, 4.7, 0), IRON)
+    # Television
     mesh.box((1.6, 0.08, 0.95), (-0.8, 5.6, 0.62), "#20242c")
     mesh.box((0.4, 0.2, 0.12), (-0.8, 5.6, 0.5), IRON)
+    # Loudspeakers and stereo
     for x in (0.72, 1.56):
         mesh.box((0.28, 0.3, 0.6), (x, 5.55, 0.5), "#2a2e38")
         mesh.ball(0.09, (x, 5.39, 0.7), "#8a93a3", sides=10, scale=(1, 0.2, 1))
     mesh.box((0.5, 0.3, 0.3), (1.14, 5.55, 0.5), "#454b58")
+    # Doorway
     mesh.panel(1.15, 2.2, (2.9, 5.98, 1.1), WHITE)
     mesh.panel(0.95, 2.1, (2.9, 5.96, 1.05), "#ffeeb8", lit=False)
     return mesh
