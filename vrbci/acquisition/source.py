@@ -233,7 +233,7 @@ class Pacer:
         self.origin: float | None = None
 
     def due(self, until: float) -> int:
-        """Count the samples still to give up to a time in seconds: ten seconds' worth at most, and 0 or less if none."""
+        """Count the samples due by a time in seconds: ten seconds of them at most, and 0 or less if none."""
         if self.origin is None:
             self.origin = until
         elapsed_samples = int((until - self.origin) * self.rate + _ROUNDING_SAMPLES)

@@ -5,7 +5,8 @@ import socket
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -13,62 +14,77 @@ from vrbci.acquisition.source import now
 from vrbci.errors import UserError, first_line
 from vrbci.formats.xdf.streams import StreamHeader
 
-_TIMEOUT = 2.0
+if TYPE_CHECKING:
+    from pylsl import StreamInfo
+
+FoundStreams: TypeAlias = dict[StreamHeader, "StreamInfo"]
+
+_TIMEOUT_SECONDS = 2.0
+_BUFFER_SECONDS = 120
+_CORRECT_EVERY_SECONDS = 1
+_CLOCK_READINGS = 5
 _CONFIG_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 
 
 @cache
-def lsl() -> Any:
+def lsl() -> ModuleType:
+    """Import pylsl. Its log would bury our own messages, so it is silenced unless the person has configured LSL."""
     try:
         import pylsl
     except (RuntimeError, OSError) as error:
         raise UserError(f"LSL does not load ({first_line(error)}). Run: pip install --force-reinstall pylsl") from error
-    if "LSLAPICFG" not in os.environ and not any(Path(name).expanduser().exists() for name in _CONFIG_FILES):
-        with suppress(NotImplementedError):  # liblsl's log would bury our own messages
+    configured = "LSLAPICFG" in os.environ or any(Path(name).expanduser().exists() for name in _CONFIG_FILES)
+    if not configured:
+        with suppress(NotImplementedError):
             pylsl.set_config_content("[log]\nlevel = -3\n")
     return pylsl
 
 
 @cache
 def lsl_to_ours() -> float:
-    """Add this to a time on this machine's LSL clock."""
-    clock = lsl().local_clock
-    brackets = [(now(), clock(), now()) for _ in range(5)]
+    """Measure the seconds to add to a time on this machine's LSL clock to reach ours."""
+    lsl_clock = lsl().local_clock
+    brackets = [(now(), lsl_clock(), now()) for _ in range(_CLOCK_READINGS)]
     before, theirs, after = min(brackets, key=lambda bracket: bracket[2] - bracket[0])
     return float((before + after) / 2 - theirs)
 
 
-def headers_of(found: list[Any]) -> dict[StreamHeader, Any]:
-    """Resolved streams by their short headers, without the repeats that several interfaces bring."""
+def headers_of(found: list["StreamInfo"]) -> FoundStreams:
+    """Key resolved streams by their short headers, which drops the repeats that several interfaces bring."""
     return {StreamHeader.from_xml(info.as_xml()): info for info in found}
 
 
-def find_streams(wait: float = 1.0) -> dict[StreamHeader, Any]:
+def find_streams(wait: float = 1.0) -> FoundStreams:
+    """Find the streams that answer within `wait` seconds."""
     return headers_of(lsl().resolve_streams(wait))
 
 
 class Inlet:
-    """One open stream. Every method raises ConnectionError once the sender has gone."""
+    """One open stream. Opening it or pulling from it raises ConnectionError once the sender has gone."""
 
-    def __init__(self, resolved: Any) -> None:
-        self._inlet = lsl().StreamInlet(resolved, max_buflen=120, recover=False)
-        self._correction, self._corrected_at = 0.0, -np.inf
+    def __init__(self, resolved: "StreamInfo") -> None:
+        self._inlet = lsl().StreamInlet(resolved, max_buflen=_BUFFER_SECONDS, recover=False)
+        self._correction = 0.0
+        self._corrected_at = -np.inf
         try:
-            self.header = StreamHeader.from_xml(self._inlet.info(_TIMEOUT).as_xml())
-            self._inlet.open_stream(_TIMEOUT)
+            self.header = StreamHeader.from_xml(self._inlet.info(_TIMEOUT_SECONDS).as_xml())
+            self._inlet.open_stream(_TIMEOUT_SECONDS)
         except (RuntimeError, TimeoutError) as error:
             raise ConnectionError(first_line(error)) from error
-        self._correct(0.0 if self.header.host == socket.gethostname() else _TIMEOUT)
+        if self.header.host == socket.gethostname():  # one clock, so no estimate is worth waiting for
+            self._update_correction(0.0)
+        else:
+            self._update_correction(_TIMEOUT_SECONDS)
 
-    def _correct(self, timeout: float) -> None:
+    def _update_correction(self, timeout: float) -> None:
         self._corrected_at = now()
         with suppress(RuntimeError, TimeoutError):  # the last estimate serves until there is another
             self._correction = self._inlet.time_correction(timeout)
 
-    def pull(self, most: int) -> tuple[Any, np.ndarray]:
-        """Samples that have arrived, one a row, and their stamps on our clock."""
-        if now() - self._corrected_at > 1:
-            self._correct(0.0)
+    def pull(self, most: int) -> tuple[np.ndarray | list[list[str]], np.ndarray]:
+        """Give the samples that have arrived, one a row, and their stamps on our clock."""
+        if now() - self._corrected_at > _CORRECT_EVERY_SECONDS:
+            self._update_correction(0.0)
         try:
             samples, stamps = self._inlet.pull_chunk(0.0, most, as_numpy=True)
         except RuntimeError as error:
@@ -78,4 +94,5 @@ class Inlet:
         return samples, np.asarray(stamps) + (self._correction + lsl_to_ours())
 
     def close(self) -> None:
+        """Stop receiving."""
         self._inlet.close_stream()
