@@ -19,86 +19,165 @@ from vrbci.formats.units import choose_scale
 from vrbci.formats.xdf import read as xdf_read
 
 _VALUES_A_PIECE = 500_000
+_UNIT_CHECK_SECONDS = 20
+_SIGNATURE_BYTES = 4096
+_FIRST_LINE_BYTES = 2000
+_KNOWN_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".xdf", ".set", ".vhdr")
 
 
 class Recording:
-    """The EEG of one file: `rate`, `montage`, `samples`, `events`, and `read` for the data."""
+    """The EEG of one file, as `read_recording` gives it. The samples stay on disk until they are read.
+
+    Attributes
+    ----------
+    path : Path
+        The file.
+    name : str
+        The file's name.
+    rate : float
+        The sampling rate, in Hz.
+    samples : int
+        The length, in samples.
+    montage : Montage
+        The EEG channels' labels and positions, in the order of the data's rows.
+    events : list of Event
+        The markers in order of time, each with a `sample`, a `name` and a `duration` in seconds.
+    breaks : list of int
+        The samples that do not follow on from the one before.
+    left_out : list of str
+        The labels of the channels that are not EEG, or were not picked.
+    notes : list of str
+        What was assumed in reading the file, and warnings.
+    device : tuple of str
+        The device's name and its own EEG labels, by which a cap is remembered.
+    extras : Extras
+        What only some formats state.
+    """
 
     def __init__(self, path: Path, table: Table, options: ReadOptions) -> None:
-        self.path, self.name, self._table = path, path.name, table
-        self.rate, self.samples = float(options.rate or table.rate), table.samples
+        self.path = path
+        self.name = path.name
+        self.rate = float(options.rate or table.rate)
+        self.samples = table.samples
         check_size(self.name, len(table.channels), self.rate)
         if self.samples < 1:
             raise UserError(f"{path} holds no samples. Record or copy it again.")
         plan = plan_channels(table.device or self.name, table.channels, options)
-        self.montage, self.device, self._rows = plan.montage, plan.device, plan.rows
+        self.montage = plan.montage
+        self.device = plan.device
         self.left_out = [channel.label for channel in plan.others]
-        self.breaks, self.extras = table.breaks, table.extras
-        self._piece = max(1, _VALUES_A_PIECE // len(table.channels))
-        middle = max(0, (self.samples - self._piece) // 2)
-        probe = self._raw(middle, min(self.samples, middle + min(self._piece, int(20 * self.rate))))
-        self._scale, unit_notes = choose_scale(plan.units, probe[plan.rows], self.rate, options.unit)
+        self.breaks = table.breaks
+        self.extras = table.extras
+        self._table = table
+        self._rows = plan.rows
+        self._piece_samples = max(1, _VALUES_A_PIECE // len(table.channels))
+        self._scale, unit_notes = choose_scale(plan.units, self._read_middle(), self.rate, options.unit)
         self.notes = [*table.notes, *plan.notes, *unit_notes]
-        events = table.events or self._trigger_events(plan.triggers)
+        events = table.events or self._decode_triggers(plan.triggers)
         self.events = sorted(events, key=lambda event: event.sample)
 
     @property
     def simulated(self) -> bool:
+        """Whether the file says that its EEG comes from the simulator."""
         return bool(self.extras.get("simulated"))
 
-    def _raw(self, start: int, stop: int) -> np.ndarray:
-        try:
-            return self._table.read(start, stop)
-        except Exception as error:
-            raise _damaged(self.path, error) from error
-
-    def _trigger_events(self, rows: list[int]) -> list[Event]:
-        decoders, events = {row: TriggerDecoder() for row in rows}, []
-        for start in range(0, self.samples if rows else 0, self._piece):
-            piece = self._raw(start, min(self.samples, start + self._piece))
-            for row, decoder in decoders.items():
-                events += [Event(start + at, name) for at, name in decoder.decode(piece[row])]
-        return list(dict.fromkeys(events))
-
     def read(self, start: int = 0, stop: int | None = None) -> np.ndarray:
-        """Microvolts, (channels, samples)."""
-        stop = self.samples if stop is None else min(stop, self.samples)
-        return self._raw(start, stop)[self._rows] * self._scale[:, None]
+        """Read a stretch of the EEG.
+
+        Parameters
+        ----------
+        start : int
+            The first sample.
+        stop : int, optional
+            The sample after the last. By default, and at most, the recording's end.
+
+        Returns
+        -------
+        ndarray, shape (channels, samples)
+            Unfiltered EEG in µV.
+        """
+        if stop is None:
+            stop = self.samples
+        return self._read_stored(start, stop)[self._rows] * self._scale[:, None]
 
     def segments(self) -> list[tuple[int, int]]:
-        """The unbroken stretches, as (start, stop)."""
+        """List the unbroken stretches, as (start, stop) in samples."""
         return list(pairwise([0, *self.breaks, self.samples]))
 
     def pieces(self) -> Iterator[tuple[int, np.ndarray]]:
-        """The whole recording as (start, data), in pieces that never span a break."""
+        """Read the whole recording in small pieces that never span a break.
+
+        Yields
+        ------
+        start : int
+            The piece's first sample.
+        data : ndarray, shape (channels, samples)
+            Unfiltered EEG in µV.
+        """
         for first, last in self.segments():
-            for start in range(first, last, self._piece):
-                yield start, self.read(start, min(last, start + self._piece))
+            for start in range(first, last, self._piece_samples):
+                yield start, self.read(start, min(last, start + self._piece_samples))
 
     def blocks(self, mains: tuple[float, ...] = MAINS) -> Iterator[Block]:
-        """The whole recording through the filters and quality checks that run live."""
-        conditioner, breaks = Preprocessor(self.montage.positions, self.rate, mains), set(self.breaks)
+        """Pass the whole recording through the filters and quality checks that run live.
+
+        Parameters
+        ----------
+        mains : tuple of float
+            The mains frequencies to remove, in Hz.
+
+        Yields
+        ------
+        Block
+            Filtered EEG in µV, with its quality.
+        """
+        preprocessor = Preprocessor(self.montage.positions, self.rate, mains)
+        breaks = set(self.breaks)
         for start, piece in self.pieces():
             if start in breaks:
-                conditioner.restart()
-            yield from conditioner.process(piece.astype(np.float32))
+                preprocessor.restart()
+            yield from preprocessor.process(piece.astype(np.float32))
+
+    def _read_stored(self, start: int, stop: int) -> np.ndarray:
+        """Read every channel, in the file's own units."""
+        try:
+            return self._table.read(start, min(stop, self.samples))
+        except Exception as error:
+            raise _damaged(self.path, error) from error
+
+    def _read_middle(self) -> np.ndarray:
+        """Read a stretch of the EEG's stored values, by whose size the unit is checked."""
+        start = max(0, (self.samples - self._piece_samples) // 2)
+        length = min(self._piece_samples, int(_UNIT_CHECK_SECONDS * self.rate))
+        return self._read_stored(start, start + length)[self._rows]
+
+    def _decode_triggers(self, rows: list[int]) -> list[Event]:
+        if not rows:
+            return []
+        decoders = {row: TriggerDecoder() for row in rows}
+        events = []
+        for start in range(0, self.samples, self._piece_samples):
+            piece = self._read_stored(start, start + self._piece_samples)
+            for row, decoder in decoders.items():
+                events += [Event(start + at, name) for at, name in decoder.decode(piece[row])]
+        return list(dict.fromkeys(events))  # two channels may carry the same trigger
 
 
 def _damaged(path: Path, error: Exception) -> UserError:
     return UserError(f"{path} is damaged or incomplete ({first_line(error)}). Copy or export it again.")
 
 
-def _reader(path: Path) -> Callable[[Path, ReadOptions], Table]:
-    """Content decides, since files get renamed."""
+def _choose_reader(path: Path) -> Callable[[Path, ReadOptions], Table]:
+    """Choose by the file's content, since files get renamed."""
     with open(path, "rb") as file:
-        start = file.read(4096)
+        start = file.read(_SIGNATURE_BYTES)
     if start.startswith(b"XDF:"):
         return xdf_read.read_table
     if re.match(rb"(BCI2000V|HeaderLen)=", start):
         return bci2000.read_table
     if through_mne.format_of(path, start):
         return through_mne.read_table
-    if path.suffix.lower() in (".edf", ".bdf", ".gdf", ".fif", ".xdf", ".set", ".vhdr") and b"\n" not in start[:2000]:
+    if path.suffix.lower() in _KNOWN_SUFFIXES and b"\n" not in start[:_FIRST_LINE_BYTES]:
         raise _damaged(path, ValueError(f"it does not begin like {path.suffix[1:].upper()}"))
     if text.encoding_of(start):
         return delimited.read_table
@@ -109,12 +188,30 @@ def _reader(path: Path) -> Callable[[Path, ReadOptions], Table]:
 
 
 def read_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
-    """Open a file of any supported format."""
-    path, options = Path(path), options or ReadOptions()
+    """Open a recording.
+
+    Parameters
+    ----------
+    path : str or Path
+        An EDF, BDF, GDF, FIF, BrainVision, EEGLAB, XDF, BCI2000 or CSV file.
+    options : ReadOptions, optional
+        Channel names, positions, rate or unit, where the file lacks them or has them wrong.
+
+    Returns
+    -------
+    Recording
+
+    Raises
+    ------
+    UserError
+        If the file is missing, damaged, past a limit, or holds no EEG.
+    """
+    path = Path(path)
+    options = options or ReadOptions()
     text.check_file(path, limits.RECORDING_BYTES, "recording")
-    reader = _reader(path)
+    read_table = _choose_reader(path)
     try:
-        table = reader(path, options)
+        table = read_table(path, options)
     except UserError:
         raise
     except Exception as error:  # readers fail in every imaginable way on a damaged file
