@@ -6,14 +6,19 @@ import tempfile
 import warnings
 import weakref
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vrbci.errors import UserError
 from vrbci.formats.channels import Channel, ReadOptions
+from vrbci.formats.readers import edf_records
 from vrbci.formats.table import CUT_SHORT, Event, Table
 from vrbci.formats.units import microvolts_per
+
+if TYPE_CHECKING:
+    from mne import BaseEpochs
+    from mne.io import BaseRaw
 
 SIMULATED_MARKER = "vrbci/simulated"
 _SIGNATURES = {
@@ -24,13 +29,19 @@ _SIGNATURES = {
     ".vhdr": rb"(\xef\xbb\xbf)?Brain ?Vision.*Header File",
     ".set": rb"MATLAB \d",
 }
-_GDF_WIDTHS = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # bytes, by type code
+_SIGNATURE_BYTES = 4096
 _SIGNS_OF_A_CUT = re.compile(r"Invalid tag|shorter|truncated", re.IGNORECASE)
+_NO_MARKER = re.compile(r"\+\d+\.\d+|New Segment/.*")  # EDF's time keeping, and BrainVision's
+_COMPANION_SUFFIXES = (".eeg", ".vmrk", ".fdt")
+_EDF_UNITS_A_VOLT = {"µV": 1e6, "uV": 1e6, "mV": 1e3}  # the only spellings that MNE converts
+_MOST_TRIMMED_SECONDS = 20
 
 
 def format_of(path: Path, start: bytes) -> str | None:
-    if found := next((suffix for suffix, mark in _SIGNATURES.items() if re.match(mark, start)), None):
-        return found
+    """Give the usual suffix of a file that begins with these bytes, or None if it is not for this reader."""
+    for suffix, signature in _SIGNATURES.items():
+        if re.match(signature, start):
+            return suffix
     if path.name.lower().endswith(".fif.gz"):
         return ".fif.gz"
     if path.suffix.lower() == ".edf" and start.startswith(b"0 "):
@@ -41,82 +52,60 @@ def format_of(path: Path, start: bytes) -> str | None:
 
 
 def read_table(path: Path, options: ReadOptions) -> Table:
+    """Open a file of continuous EEG or of epochs, even if it is misnamed or was cut short."""
     with open(path, "rb") as file:
-        start = file.read(4096)
-    suffix, folder = format_of(path, start) or "", None
-    records = _records(path, suffix) if suffix in (".edf", ".bdf", ".gdf") else None
-    cut = records is not None and (records.stated > records.whole or (records.spare > 0 and suffix != ".gdf"))
-    if (cut and suffix == ".gdf") or not path.name.lower().endswith(suffix):  # MNE goes by the name
-        folder = Path(tempfile.mkdtemp(prefix="vrbci-"))
-        path = (
-            _mended_gdf(path, folder, records)
-            if records and cut and suffix == ".gdf"
-            else _linked(path, folder, suffix)
-        )
-    with warnings.catch_warnings(record=True) as complaints:
-        warnings.simplefilter("always")
-        opened = _open(path, suffix)
-    table = _from_raw(opened, suffix) if hasattr(opened, "n_times") else _from_epochs(opened)
-    if cut or (records is None and any(_SIGNS_OF_A_CUT.search(str(complaint.message)) for complaint in complaints)):
+        suffix = format_of(path, file.read(_SIGNATURE_BYTES)) or ""
+    records = None
+    if suffix in edf_records.SUFFIXES:
+        records = edf_records.count_records(path, suffix)
+    readable, scratch_folder = _make_readable(path, suffix, records)
+    with warnings.catch_warnings(record=True, action="always") as complaints:
+        opened = _open_with_mne(readable, suffix)
+    if scratch_folder is not None:
+        weakref.finalize(opened, shutil.rmtree, scratch_folder, ignore_errors=True)
+    is_continuous = hasattr(opened, "n_times")
+    table = _table_from_raw(opened, suffix) if is_continuous else _table_from_epochs(opened)
+    if records is not None:
+        cut_short = records.cut_short
+    else:
+        cut_short = any(_SIGNS_OF_A_CUT.search(str(complaint.message)) for complaint in complaints)
+    if suffix == ".fif":
+        readable_samples = _count_readable(table)
+        cut_short = cut_short or readable_samples < table.samples
+        table.samples = readable_samples
+    if cut_short:
         table.notes.append(CUT_SHORT)
-    if suffix == ".fif" and _trim_to_readable(table) and CUT_SHORT not in table.notes:
-        table.notes.append(CUT_SHORT)
-    if folder:
-        weakref.finalize(opened, shutil.rmtree, folder, ignore_errors=True)
     return table
 
 
-class _Records(NamedTuple):
-    stated: int  # −1 while a recorder still has the file open
-    whole: int
-    spare: int  # bytes after the last whole record
-    end: int
+def _make_readable(path: Path, suffix: str, records: edf_records.Records | None) -> tuple[Path, Path | None]:
+    """Give a path that MNE can open, and the scratch folder that holds it, if one was needed."""
+    if suffix == ".gdf" and records is not None and records.cut_short:
+        folder = Path(tempfile.mkdtemp(prefix="vrbci-"))
+        return edf_records.mend_gdf(path, folder, records), folder
+    if not path.name.lower().endswith(suffix):  # MNE goes by the name
+        folder = Path(tempfile.mkdtemp(prefix="vrbci-"))
+        return _link_with_suffix(path, folder, suffix), folder
+    return path, None
 
 
-def _records(path: Path, suffix: str) -> _Records:
-    """EDF, BDF and GDF share a layout: 256 bytes, 256 more for each signal, then records of one size."""
-    with open(path, "rb") as file:
-        fixed = file.read(256)
-        count = int.from_bytes(fixed[252:254], "little") if suffix == ".gdf" else int(fixed[252:].strip(b" \0"))
-        sizes = file.read(256 * count)[216 * count : 224 * count]
-    if suffix == ".gdf":
-        samples, kinds = np.frombuffer(sizes, "<u4").reshape(2, count).tolist()
-        stated, length = int.from_bytes(fixed[236:244], "little", signed=True), int.from_bytes(fixed[184:188], "little")
-        header = length if fixed[4:5] == b"1" else 256 * (length & 0xFFFF)
-        record = sum(each * _GDF_WIDTHS[kind] for each, kind in zip(samples, kinds, strict=True))
-    else:
-        stated, header = int(fixed[236:244].strip(b" \0")), 256 * (count + 1)
-        record = (2 + (suffix == ".bdf")) * sum(int(sizes[at : at + 8].strip(b" \0")) for at in range(0, 8 * count, 8))
-    whole, spare = divmod(path.stat().st_size - header, record)
-    return _Records(stated, whole, spare, header + whole * record)
-
-
-def _mended_gdf(path: Path, folder: Path, records: _Records) -> Path:
-    """A copy that ends at its last whole record. GDF keeps its events at the very end, so they are gone."""
-    with open(shutil.copyfile(path, folder / "mended.gdf"), "r+b") as file:
-        file.truncate(records.end)
-        file.seek(236)
-        file.write(records.whole.to_bytes(8, "little"))
-        file.seek(records.end)
-        file.write(bytes([1, 0, 0, 0, 0, 0, 0, 0]))
-    return folder / "mended.gdf"
-
-
-def _linked(path: Path, folder: Path, suffix: str) -> Path:
-    siblings = [path.with_suffix(part) for part in (".eeg", ".vmrk", ".fdt")]
+def _link_with_suffix(path: Path, folder: Path, suffix: str) -> Path:
     renamed = folder / (path.stem + suffix)
-    for source, link in [
-        (path, renamed),
-        *((part, folder / part.name) for part in siblings if part.exists()),
-    ]:
-        try:
-            link.symlink_to(source.resolve())
-        except OSError:  # Windows allows links only to some users
-            shutil.copyfile(source, link)
+    _link(path, renamed)
+    for companion in map(path.with_suffix, _COMPANION_SUFFIXES):
+        if companion.exists():
+            _link(companion, folder / companion.name)
     return renamed
 
 
-def _open(path: Path, suffix: str) -> Any:
+def _link(source: Path, link: Path) -> None:
+    try:
+        link.symlink_to(source.resolve())
+    except OSError:  # Windows allows links only to some users
+        shutil.copyfile(source, link)
+
+
+def _open_with_mne(path: Path, suffix: str) -> "BaseRaw | BaseEpochs":
     import mne
 
     # MNE's complaints are collected as warnings; its log would print them to standard output too.
@@ -133,69 +122,92 @@ def _open(path: Path, suffix: str) -> Any:
             raise
 
 
-def _trim_to_readable(table: Table) -> bool:
-    """A cut FIF file lists a last buffer that is not all there."""
-    whole = table.samples
-    for _ in range(20):
+def _count_readable(table: Table) -> int:
+    """Step back a second at a time to a sample that can be read: a cut FIF file lists a buffer that is not there."""
+    samples = table.samples
+    for _ in range(_MOST_TRIMMED_SECONDS):
         try:
-            table.read(table.samples - 1, table.samples)
+            table.read(samples - 1, samples)
             break
         except (ValueError, AttributeError, OSError, RuntimeError):
-            table.samples = max(1, table.samples - int(table.rate))
-    return table.samples < whole
+            samples = max(1, samples - int(table.rate))
+    return samples
+
+
+def _table_from_raw(raw: "BaseRaw", suffix: str) -> Table:
+    stated_units = getattr(raw, "_orig_units", None) or {}
+    channels = [
+        Channel(name, kind, stated_units.get(name, "V").replace("n/a", ""))
+        for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    ]
+    scale = np.array([_factor_to_stored(channel, suffix) for channel in channels])
+
+    def read(start: int, stop: int) -> np.ndarray:
+        return raw.get_data(start=start, stop=stop, verbose="error") * scale[:, None]
+
+    events = _annotated_events(raw)
+    if suffix == ".gdf":
+        events += _gdf_events_past_the_end(raw, len(events))
+    table = Table(channels, raw.info["sfreq"], int(raw.n_times), read)
+    table.events = [event for event in events if event.name != SIMULATED_MARKER]
+    is_marked = SIMULATED_MARKER in raw.annotations.description.tolist()
+    table.extras["simulated"] = is_marked or "simulated" in (raw.info["description"] or "")
+    return table
+
+
+def _factor_to_stored(channel: Channel, suffix: str) -> float:
+    """Give the factor that undoes MNE's conversion to volts, so that --unit and the size check see stored numbers."""
+    if channel.kind == "stim":
+        return 1.0
+    if suffix in (".edf", ".bdf"):
+        return _EDF_UNITS_A_VOLT.get(channel.unit, 1.0)
+    microvolts = microvolts_per(channel.unit)
+    if microvolts is None:
+        return 1.0
+    return 1e6 / microvolts
+
+
+def _annotated_events(raw: "BaseRaw") -> list[Event]:
+    annotations = raw.annotations
+    samples = (annotations.onset - raw.first_time) * raw.info["sfreq"]
+    events = []
+    for sample, description, duration in zip(samples, annotations.description, annotations.duration, strict=True):
+        if not _NO_MARKER.fullmatch(description):
+            name = " ".join(_as_utf8(str(description)).split())
+            events.append(Event(round(float(sample), 3), name, float(duration)))
+    return events
 
 
 def _as_utf8(name: str) -> str:
+    """Decode again, as UTF-8 if it is that, a name that was read as Latin-1."""
     try:
         return name.encode("latin1").decode()
     except UnicodeError:
         return name
 
 
-def _from_raw(raw: Any, suffix: str) -> Table:
-    kinds, rate = raw.get_channel_types(), raw.info["sfreq"]
-    # MNE converts to volts. Undo that, so that --unit and the amplitude check see the stored numbers.
-    stated = getattr(raw, "_orig_units", None) or {}
-    units = [stated.get(name, "V").replace("n/a", "") for name in raw.ch_names]
-    if suffix in (".edf", ".bdf"):
-        factors = [1e6 if unit in ("µV", "uV") else 1e3 if unit == "mV" else 1.0 for unit in units]
-    else:
-        factors = [1e6 / (microvolts_per(unit) or 1e6) for unit in units]
-    scale = np.where(np.array(kinds) == "stim", 1.0, factors)[:, None]
-    notes = raw.annotations
-    onsets = (notes.onset - raw.first_time) * rate
-    events = [
-        Event(round(float(at), 3), " ".join(_as_utf8(str(name)).split()), float(duration))
-        for at, name, duration in zip(onsets, notes.description, notes.duration, strict=True)
-        if not re.fullmatch(r"\+\d+\.\d+|New Segment/.*", name)
-    ]
-    if suffix == ".gdf":
-        events += _gdf_events_past_the_end(raw, len(events))
-    channels = [Channel(*described) for described in zip(raw.ch_names, kinds, units, strict=True)]
-    table = Table(channels, rate, int(raw.n_times), lambda a, b: raw.get_data(start=a, stop=b, verbose="error") * scale)
-    table.events = events
-    marked = SIMULATED_MARKER in notes.description.tolist()
-    table.extras["simulated"] = marked or "simulated" in (raw.info["description"] or "")
-    table.events = [event for event in table.events if event.name != SIMULATED_MARKER]
-    return table
-
-
-def _gdf_events_past_the_end(raw: Any, kept: int) -> list[Event]:
+def _gdf_events_past_the_end(raw: "BaseRaw", kept: int) -> list[Event]:
+    """Recover the events that MNE drops for lying beyond the last sample."""
     listed = raw._raw_extras[0].get("events")
     if listed is None or len(listed) < 3:
         return []
-    return [Event(float(at), str(code)) for at, code in sorted(zip(listed[1], listed[2], strict=True))[kept:]]
+    samples, codes = listed[1:3]
+    in_order = sorted(zip(samples, codes, strict=True))
+    return [Event(float(sample), str(code)) for sample, code in in_order[kept:]]
 
 
-def _from_epochs(epochs: Any) -> Table:
-    """Epochs are laid end to end, with a break between them and a marker at each one's time zero."""
-    data, rate = epochs.get_data(), epochs.info["sfreq"]
-    length, names = data.shape[2], {code: name for name, code in epochs.event_id.items()}
+def _table_from_epochs(epochs: "BaseEpochs") -> Table:
+    """Lay epochs end to end, with a break between them and a marker at each one's time zero."""
+    data = epochs.get_data()
+    rate = epochs.info["sfreq"]
+    length = data.shape[2]
     joined = np.concatenate(data, axis=1)
-    channels = [Channel(n, kind, "V") for n, kind in zip(epochs.ch_names, epochs.get_channel_types(), strict=True)]
-    table = Table(channels, rate, joined.shape[1], lambda a, b: joined[:, a:b])
-    zero = -round(epochs.tmin * rate)
-    table.events = [Event(i * length + zero, names[code]) for i, code in enumerate(epochs.events[:, 2])]
+    kinds = epochs.get_channel_types()
+    channels = [Channel(name, kind, "V") for name, kind in zip(epochs.ch_names, kinds, strict=True)]
+    table = Table(channels, rate, joined.shape[1], lambda start, stop: joined[:, start:stop])
+    names = {code: name for name, code in epochs.event_id.items()}
+    time_zero = -round(epochs.tmin * rate)
+    table.events = [Event(index * length + time_zero, names[code]) for index, code in enumerate(epochs.events[:, 2])]
     table.breaks = list(range(length, table.samples, length))
     table.extras["epochs"] = (float(epochs.tmin), float(epochs.tmin) + length / rate)
     return table

@@ -9,9 +9,14 @@ import numpy as np
 from vrbci import limits
 from vrbci.errors import UserError
 from vrbci.formats.text import check_file
-from vrbci.formats.xdf.read import XdfFile, settings_of
+from vrbci.formats.xdf.chunks import MAGIC
+from vrbci.formats.xdf.index import XdfFile
+from vrbci.formats.xdf.read import settings_of
 
-NOTE, SIGNAL = "vrbci/note/", "vrbci/signal/"  # markers that carry text
+# Markers that carry text after these beginnings.
+NOTE = "vrbci/note/"
+SIGNAL = "vrbci/signal/"
+
 VOID = "vrbci/void"  # the trial that was under way, if any, was not seen or not recorded whole
 DROPPED = "frame/dropped"
 BLOCK_KINDS = ("baseline", "training", "rest", "transfer")  # the `kind` column counts these from 0
@@ -20,28 +25,45 @@ FEEDBACK_COLUMNS = ("seconds", "block", "kind", "z", "shown", "threshold", "rewa
 
 @dataclass(frozen=True, eq=False)
 class Stored:
+    """The settings and the feedback values in one of vrbci's own recordings."""
+
     settings: dict[str, Any]
-    feedback: dict[str, np.ndarray]  # empty unless this was neurofeedback
+    feedback: dict[str, np.ndarray]  # each of FEEDBACK_COLUMNS, a value a tick; empty unless this was neurofeedback
 
     def shown_in_training(self, only_sham: bool = False) -> np.ndarray | None:
-        """The values that the participant saw, one a tick; NaN during artefacts."""
+        """Give the values that the participant saw, one a tick and NaN during artefacts, or None if there are none."""
         if not self.feedback:
             return None
-        rows = self.feedback["sham"] > 0 if only_sham else self.feedback["kind"] == BLOCK_KINDS.index("training")
-        return self.feedback["shown"][rows] if np.isfinite(self.feedback["shown"][rows]).any() else None
+        ticks = self.feedback["kind"] == BLOCK_KINDS.index("training")
+        if only_sham:
+            ticks = self.feedback["sham"] > 0
+        shown = self.feedback["shown"][ticks]
+        if not np.isfinite(shown).any():
+            return None
+        return shown
 
 
 def read_stored(path: Path, required: bool = True) -> Stored | None:
+    """Read what vrbci stored in a recording. Another program's file is refused or, if not `required`, gives None."""
     check_file(path, limits.RECORDING_BYTES, "recording")
-    with open(path, "rb") as start:
-        file = XdfFile(path) if start.read(4) == b"XDF:" else None
-    header = next((stream.header for stream in file.streams if stream.header.settings), None) if file else None
-    if file is None or header is None:
-        if required:
-            raise UserError(f"{path} is not a vrbci recording. Give an .xdf from vrbci run, record or the console.")
-        return None
-    feedback = {}
-    if (stream := file.named("vrbci-feedback")) is not None and stream.chunks:
-        columns = file.read(stream, 0, stream.starts[-1])
-        feedback = {channel.label: column for channel, column in zip(stream.header.channels, columns, strict=True)}
-    return Stored(settings_of(header, path), feedback)
+    if _is_xdf(path):
+        file = XdfFile(path)
+        for stream in file.streams:
+            if stream.header.settings:
+                return Stored(settings_of(stream.header, path), _read_feedback(file))
+    if required:
+        raise UserError(f"{path} is not a vrbci recording. Give an .xdf from vrbci run, record or the console.")
+    return None
+
+
+def _is_xdf(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
+
+
+def _read_feedback(file: XdfFile) -> dict[str, np.ndarray]:
+    stream = file.named("vrbci-feedback")
+    if stream is None or not stream.chunks:
+        return {}
+    columns = file.read(stream, 0, stream.samples)
+    return {channel.label: column for channel, column in zip(stream.header.channels, columns, strict=True)}

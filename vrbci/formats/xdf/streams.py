@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from defusedxml.ElementTree import fromstring
@@ -12,15 +12,22 @@ from vrbci import limits
 from vrbci.errors import UserError, listing
 from vrbci.formats.channels import Channel
 
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # control characters that no parser accepts
+
+_EEG_TYPES = ("eeg", "exg", "signal", "data", "")
+_SHORTEST_UID = 6
+_MOST_CHANNELS = 100 * limits.CHANNELS  # so that a false count cannot fill the memory
 _OTHER_SIGNALS = re.compile(r"[_-](acc|gyr|cnt|bat|valid|accelerometer|quality)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class StreamHeader:
+    """What an LSL stream says about itself."""
+
     name: str
-    kind: str
-    rate: float
-    format: str
+    kind: str  # LSL's "type"
+    rate: float  # Hz; 0 if irregular
+    format: str  # of its values, such as "float32" or "string"
     channels: tuple[Channel, ...]
     host: str = ""
     source_id: str = ""
@@ -30,9 +37,11 @@ class StreamHeader:
 
     @classmethod
     def from_xml(cls, xml: str) -> "StreamHeader":
-        info = fromstring(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", xml))
-        count = min(int(info.findtext("channel_count", "0")), 100 * limits.CHANNELS)
-        described = [_channel(item) for item in info.findall("desc/channels/channel") or info.findall("desc/channel")]
+        """Parse a header. Channels that it counts but does not describe are left blank."""
+        info = fromstring(NOT_IN_XML.sub("", xml))
+        count = min(int(info.findtext("channel_count", "0")), _MOST_CHANNELS)
+        elements = info.findall("desc/channels/channel") or info.findall("desc/channel")
+        described = [_parse_channel(element) for element in elements]
         return cls(
             name=info.findtext("name", ""),
             kind=info.findtext("type", ""),
@@ -48,49 +57,64 @@ class StreamHeader:
 
     @property
     def is_markers(self) -> bool:
+        """Whether its type says that it carries events."""
         return re.search(r"marker|annotation|event|stim|trigger", self.kind, re.IGNORECASE) is not None
 
     @property
     def is_signal(self) -> bool:
+        """Whether it carries numbers at a regular rate, other than events."""
         return self.format != "string" and self.rate > 0 and not self.is_markers
 
     @property
     def may_be_eeg(self) -> bool:
-        typed = self.kind.lower() in ("eeg", "exg", "signal", "data", "")
-        return self.is_signal and typed and not _OTHER_SIGNALS.search(self.name)
+        """Whether it is a signal, and neither its type nor its name says that it is something else."""
+        return self.is_signal and self.kind.lower() in _EEG_TYPES and not _OTHER_SIGNALS.search(self.name)
 
     @property
     def full_name(self) -> str:
+        """NAME@HOST, which tells apart streams of one name."""
         return f"{self.name}@{self.host}"
 
     def answers_to(self, wanted: str) -> bool:
-        by_uid = len(wanted) >= 6 and self.uid.startswith(wanted)
+        """Tell whether a person means this stream: by name, NAME@HOST, source id or the start of its uid."""
+        by_uid = len(wanted) >= _SHORTEST_UID and self.uid.startswith(wanted)
         return wanted in (self.name, self.full_name, self.source_id) or by_uid
 
     def summary(self) -> str:
+        """Describe the stream well enough to choose it from several."""
         return f"{self.name} ({len(self.channels)} channels, host {self.host or '?'}, id {self.uid[:8] or '?'})"
 
-    def marker_names(self, sample: Sequence[Any]) -> list[tuple[str, float]]:
-        """The (name, duration) markers in one sample of a marker stream."""
+    def marker_names(self, sample: Sequence[str] | np.ndarray) -> list[tuple[str, float]]:
+        """Give the markers in one sample of a marker stream, as (name, duration in seconds)."""
         if self.format == "string":
             name = " ".join(str(value) for value in sample).strip()
-            return [(name, 0.0)] if name not in ("", "0") else []  # actiCHamp also reports each return to 0
+            if name in ("", "0"):  # actiCHamp also reports each return to 0
+                return []
+            return [(name, 0.0)]
         if self.kind == "annotations":  # MNE-LSL: a channel for each name, holding the duration, or −1
-            return [(self.channels[i].label, max(0.0, float(sample[i]))) for i in np.flatnonzero(sample).tolist()]
-        return [(f"{float(value):.10g}", 0.0) for value in sample[:1] if value]
+            active = np.flatnonzero(sample).tolist()
+            return [(self.channels[row].label, max(0.0, float(sample[row]))) for row in active]
+        if len(sample) == 0 or sample[0] == 0:
+            return []
+        return [(f"{float(sample[0]):.10g}", 0.0)]
 
 
-def _channel(item: Any) -> Channel:
-    mni = item.findtext("mni", "").split()
-    label = item.findtext("label") or item.findtext("name", "")
-    return Channel(label.strip(), item.findtext("type", ""), item.findtext("unit", ""), tuple(map(float, mni)) or None)
+def _parse_channel(element: Element) -> Channel:
+    label = element.findtext("label") or element.findtext("name", "")
+    position = tuple(map(float, element.findtext("mni", "").split()))
+    return Channel(label.strip(), element.findtext("type", ""), element.findtext("unit", ""), position or None)
 
 
 def choose_eeg(streams: Sequence[StreamHeader], wanted: str | None, remedy: str) -> StreamHeader | None:
-    """The one EEG stream meant, or None if it is not there. We never guess between several."""
+    """Choose the one EEG stream meant, or None if it is not there. Several are refused with `remedy`, never guessed."""
     if wanted:
         streams = [stream for stream in streams if stream.answers_to(wanted) and stream.is_signal]
-    candidates = [stream for stream in streams if stream.may_be_eeg] or (list(streams) if wanted else [])
+    candidates = [stream for stream in streams if stream.may_be_eeg]
+    if wanted and not candidates:  # a signal that is asked for by name may be of any type
+        candidates = list(streams)
+    if not candidates:
+        return None
     if len(candidates) > 1:
-        raise UserError(f"Several streams could be the EEG: {listing(s.summary() for s in candidates)}. {remedy}")
-    return candidates[0] if candidates else None
+        summaries = listing(stream.summary() for stream in candidates)
+        raise UserError(f"Several streams could be the EEG: {summaries}. {remedy}")
+    return candidates[0]
