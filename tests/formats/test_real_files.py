@@ -21,7 +21,9 @@ UNSETTLED = ("test_old_layout", "biosemi64", "tie-fighter")
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_every_recording_opens_as_expected(data, name):
-    row, path, flags = EXPECTED[name], data / "formats" / name, ASKS.get(name, ())
+    row = EXPECTED[name]
+    path = data / "formats" / name
+    flags = ASKS.get(name, ())
     if flags:
         assert flags[0] in refusal("info", path)
     flags += ("--montage", data / "formats/electrodes/eeglab_chan32.locs") * name.startswith("eeglab")

@@ -11,7 +11,9 @@ from tests.senders import SD_UV, TEN_TWENTY, eeg, noise, outlet, sending
 from vrbci.formats.cap_memory import remember_cap
 from vrbci.head.caps import CAPS
 
-MUSE, EPOC, EIGHT = list(CAPS["muse"]), list(CAPS["emotiv-epoc"]), TEN_TWENTY[:8]
+MUSE = list(CAPS["muse"])
+EPOC = list(CAPS["emotiv-epoc"])
+EIGHT = TEN_TWENTY[:8]
 
 
 def heard(source="lsl", *flags):
@@ -84,10 +86,8 @@ def test_liveamp():
         ("DeviceTrigger", "Trigger", "integer"),
         ("STESync", "Trigger", "integer"),
     ]
-    out, marks = (
-        outlet("LiveAmpSN-0542", "EEG", eeg(EIGHT) + others, 250),
-        outlet("LiveAmpSN-0542-DeviceTrigger", "Markers", 1, format="string"),
-    )
+    out = outlet("LiveAmpSN-0542", "EEG", eeg(EIGHT) + others, 250)
+    marks = outlet("LiveAmpSN-0542-DeviceTrigger", "Markers", 1, format="string")
     with sending(out, 250, lambda index: np.c_[noise(index, 11), 0 * index, 0 * index], marker=(marks, [["1"]])):
         found = heard()
     assert (found["channels"], list(found["events"])) == (EIGHT, ["1"])
@@ -112,14 +112,10 @@ def test_unicorn_in_split_mode():
 
 
 def test_emotiv_puts_counters_first_and_markers_last():
-    before, after = (
-        [("Timestamp", "EEG", "seconds"), ("Counter", "EEG", ""), ("Interpolate", "EEG", "")],
-        eeg(["HardwareMarker", "Markers"], unit=""),
-    )
-    out, _quality = (
-        outlet("EmotivDataStream-EEG", "EEG", before + eeg(EPOC) + after, 128, "double64"),
-        outlet("EmotivDataStream-Contact-Quality", "Contact-Quality", eeg(EPOC), 2),
-    )
+    before = [("Timestamp", "EEG", "seconds"), ("Counter", "EEG", ""), ("Interpolate", "EEG", "")]
+    after = eeg(["HardwareMarker", "Markers"], unit="")
+    out = outlet("EmotivDataStream-EEG", "EEG", before + eeg(EPOC) + after, 128, "double64")
+    _quality = outlet("EmotivDataStream-Contact-Quality", "Contact-Quality", eeg(EPOC), 2)
     with sending(
         out,
         128,
@@ -148,10 +144,8 @@ def test_biosemi_s_pins_are_not_taken_for_electrodes():
 
 
 def test_eego_calls_its_volts_microvolts():
-    out, marks = (
-        outlet("eegoSports 0042", "EEG", eeg(f"Ch{i}" for i in range(8)), 500),
-        outlet("eegoSports-0042_markersMarkers", "Markers", 1, format="string"),
-    )
+    out = outlet("eegoSports 0042", "EEG", eeg(f"Ch{i}" for i in range(8)), 500)
+    marks = outlet("eegoSports-0042_markersMarkers", "Markers", 1, format="string")
     with sending(out, 500, lambda index: 1e-6 * noise(index, 8), marker=(marks, [["2"]])):
         found = heard("lsl", "--channels", ",".join(EIGHT))
     assert (found["channels"], list(found["events"])) == (EIGHT, ["2"]) and any(
@@ -160,10 +154,8 @@ def test_eego_calls_its_volts_microvolts():
 
 
 def test_neuroelectrics_names_its_channels_elsewhere_and_sends_nanovolts():
-    out, _quality = (
-        outlet("Lab-EEG", "EEG", eeg(EIGHT, unit=""), 500, path="channel"),
-        outlet("Lab-Quality", "Quality", 8, 1),
-    )
+    out = outlet("Lab-EEG", "EEG", eeg(EIGHT, unit=""), 500, path="channel")
+    _quality = outlet("Lab-Quality", "Quality", 8, 1)
     with sending(
         out,
         500,
@@ -176,7 +168,8 @@ def test_neuroelectrics_names_its_channels_elsewhere_and_sends_nanovolts():
 
 
 def test_openvibe_has_its_own_clock_and_integer_markers():
-    out, began = outlet("openvibeSignal", "signal", eeg(EIGHT, "signal", "unknown"), 512), time.monotonic() - 1
+    out = outlet("openvibeSignal", "signal", eeg(EIGHT, "signal", "unknown"), 512)
+    began = time.monotonic() - 1
     marks = outlet("openvibeMarkers", "Markers", [("Stimulations", "marker", "")], format="int32")
     with sending(out, 512, clock=lambda: time.monotonic() - began, marker=(marks, [[769]])):
         found = heard()
@@ -199,10 +192,8 @@ def test_mne_lsl_s_unit_is_a_power_of_ten_and_its_annotations_are_one_hot():
 
 
 def test_dsi_types_its_trigger_as_eeg_and_unity_has_its_own_marker_type():
-    out, marks = (
-        outlet("DSI7", "EEG", eeg([*EIGHT[:7], "TRG"]), 300),
-        outlet("Unity", "LSL_Marker_Strings", 1, format="string"),
-    )
+    out = outlet("DSI7", "EEG", eeg([*EIGHT[:7], "TRG"]), 300)
+    marks = outlet("Unity", "LSL_Marker_Strings", 1, format="string")
     with sending(out, 300, lambda index: np.c_[noise(index, 7), 0 * index], marker=(marks, [["mi,2,1"]])):
         found = heard()
     assert (found["channels"], list(found["events"])) == (EIGHT[:7], ["mi,2,1"])
