@@ -38,7 +38,7 @@ def _check_apartment(scene: SceneTables) -> None:
 
 
 CUED = ParadigmSpec("vrbci.paradigms.navigation.cued:Cued", can_learn=True, check=_check_steering)
-ROAD = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Road", check=_check_steering)
+ROAD = ParadigmSpec("vrbci.paradigms.navigation.road:Road", check=_check_steering)
 LOOK = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Look", check=_check_goals)
 WAYPOINTS = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Waypoints", check=_check_goals)
 TOUR = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Tour", check=_check_tour)

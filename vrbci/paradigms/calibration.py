@@ -1,9 +1,7 @@
 """What all decoder-driven paradigms share: calibration, training, and a switch that gates control."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,8 +15,10 @@ from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import WORDS
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
-from vrbci.paradigms.base import PAUSE, Paradigm, ParadigmContext, Script
+from vrbci.head.montage import FEWEST_FOR_INVERSE
+from vrbci.paradigms.base import Paradigm, ParadigmContext, Script, Steps
 from vrbci.paradigms.scene_file import Scene
+from vrbci.paradigms.state import EvidenceBar
 
 PROMPTS = {
     "left": "Imagine moving your left hand",
@@ -28,15 +28,53 @@ PROMPTS = {
     "rest": "Rest",
     "relax": "Let your arms go heavy",
 }
+READING_SECONDS = 4  # for an announcement
+GATE_NEVER_OPENED = "The switch never turned control on."
+_SMALL_CAP_METHOD = "bandpower-rules"  # it needs no sources
+_SWITCH_EXTRA_REST_SECONDS = 4  # a switch learns "off" from the rests
+# The simulated participant tries the switch for 5 s in every 8.
+_GATE_TRY_SECONDS = 5
+_GATE_CYCLE_SECONDS = 8
+
+OnCue = Callable[[str | None], object]  # told the class as its cue appears, and None for a rest
 
 
 def prompt_for(name: str) -> str:
+    """Word a class as an instruction to the participant."""
     return PROMPTS.get(name, f"Think: {name}")
 
 
 class DecoderParadigm(Paradigm):
+    """A paradigm that a decoder drives. A subclass writes `calibrate` and `play`, and usually `decided`.
+
+    Parameters
+    ----------
+    scene : Scene
+        The scene to play.
+    context : ParadigmContext
+        What was chosen for this run. With a model in it, calibration is skipped.
+
+    Attributes
+    ----------
+    usual_method : str
+        The decoder to calibrate, unless the scene names another of the same kind.
+    works_untrained : bool
+        Whether `calibrate` can do without trials when the scene says `decoder.untrained`.
+    classes : tuple of str
+        The classes that a model must have, in lower case.
+    model : Model or None
+        None until calibration is over.
+    decoder : OnlineDecoder or None
+        Runs the model over the incoming EEG.
+    decision : Decision or None
+        The decoder's latest.
+    control_on : bool
+        False while the brain switch has control turned off.
+    """
+
     buffer_seconds = 1800.0  # a whole calibration; memory is taken only as it fills
     usual_method = "furia"
+    works_untrained = False
     classes: tuple[str, ...] = ()
 
     def __init__(self, scene: Scene, context: ParadigmContext) -> None:
@@ -46,61 +84,77 @@ class DecoderParadigm(Paradigm):
         self.gated = scene.switch.gate or context.switch is not None
         self.decoder: OnlineDecoder | None = None
         self.decision: Decision | None = None
-        self.control_on, self.pauses = not self.gated, 0
+        self.control_on = not self.gated
         self._gate: OnlineDecoder | None = None
         self._gate_charge = 0.0
-        if scene.decoder.untrained and self.usual_method not in ("p300", "ssvep"):
-            raise UserError(f"The scene {scene.name} cannot work without training. Leave out --untrained.")
+        self._check_method()
+        self._check_models()
+
+    def _check_method(self) -> None:
+        if self.scene.decoder.untrained and not self.works_untrained:
+            raise UserError(f"The scene {self.scene.name} cannot work without training. Leave out --untrained.")
         kind = METHODS[self.usual_method].kind
-        if self.method not in (fitting := [name for name, method in METHODS.items() if method.kind == kind]):
+        if self.method not in METHODS or METHODS[self.method].kind != kind:
+            fitting = [name for name, method in METHODS.items() if method.kind == kind]
             raise UserError(
-                f"{scene.path}: decoder.method: expected one of {listing(fitting, 12)}, but found '{self.method}'."
+                f"{self.scene.path}: decoder.method: expected one of {listing(fitting, 12)}, but found '{self.method}'."
             )
-        if self.model is not None and (
-            missing := [name for name in self.classes if name not in map(str.lower, self.model.classes)]
-        ):
-            raise UserError(
-                f"The scene {scene.name} needs the class {listing(missing)}, and the model has "
-                f"{listing(self.model.classes)}. "
-                "Train one with --event MARKER=CLASS, or leave out --model to calibrate."
-            )
-        if context.switch is not None and context.switch.kind != "switch":
+
+    def _check_models(self) -> None:
+        if self.model is not None:
+            known = [name.lower() for name in self.model.classes]
+            missing = [name for name in self.classes if name not in known]
+            if missing:
+                raise UserError(
+                    f"The scene {self.scene.name} needs the class {listing(missing)}, and the model has "
+                    f"{listing(self.model.classes)}. "
+                    "Train one with --event MARKER=CLASS, or leave out --model to calibrate."
+                )
+        if self.context.switch is not None and self.context.switch.kind != "switch":
             raise UserError("--switch needs a brain switch. Train one with: vrbci train switch FILE --event NAME=on")
 
     def begin(self, info: SourceInfo) -> None:
+        """Start the models that were given, or make sure that this cap can be calibrated."""
         super().begin(info)
         if self.model is not None:
             self.adopt(self.model)
-        elif self.method.startswith("furia") and not self.scene.decoder.method and info.montage.placed.sum() < 8:
-            self.method = "bandpower-rules"
         elif self.method.startswith("furia"):
-            info.montage.require_inverse()  # now, not after five minutes of calibration
+            if not self.scene.decoder.method and info.montage.placed.sum() < FEWEST_FOR_INVERSE:
+                self.method = _SMALL_CAP_METHOD
+            else:
+                info.montage.require_inverse()  # at once, not after five minutes of calibration
         if self.context.switch is not None:
-            self._gate = self._decoder(self.context.switch)
+            self._gate = self._start_decoder(self.context.switch)
 
-    def _decoder(self, model: Model) -> OnlineDecoder:
+    def _start_decoder(self, model: Model) -> OnlineDecoder:
         switch = self.scene.switch
         return OnlineDecoder(model, self.buffer, switch.adapt, switch.sensitivity, self.time, self.notes)
 
     def adopt(self, model: Model) -> None:
-        self.model, self.decoder = model, self._decoder(model)
+        """Decode with this model from here on."""
+        self.model = model
+        self.decoder = self._start_decoder(model)
         self.results["cv_score"] = model.validation.get("score")
         self.show(features=tuple(model.features))
 
     @property
     def trusted(self) -> bool:
-        """A decoder at chance would only turn noise into commands."""
+        """Whether the model may have control. One at chance would only turn noise into commands."""
         return self.model is not None and not self.model.validation.get("at_chance")
 
     def script(self) -> Script:
+        """Calibrate the switch and the decoder, where they are needed and not given, and then play."""
         yield from self.prelude()
         yield from self.wait(1)
-        if self.model is None or (self.gated and self._gate is None):
+        needs_gate = self.gated and self._gate is None
+        if self.model is None or needs_gate:
             self.submit(jobs.warm_up)
-        if self.gated and self._gate is None:
-            self._gate = self._decoder((yield from self.calibrate_switch("switch", "-switch")))
+        if needs_gate:
+            switch = yield from self.calibrate_switch("switch", "-switch")
+            self._gate = self._start_decoder(switch)
         if self.model is None:
-            self.adopt((yield from self.calibrate()))
+            model = yield from self.calibrate()
+            self.adopt(model)
         self.show(phase="play", progress=0.0)
         if not self.trusted:
             self.notes.append(
@@ -108,130 +162,214 @@ class DecoderParadigm(Paradigm):
             )
         yield from self.play()
 
-    def calibrate(self) -> Script:
+    def calibrate(self) -> Steps[Model]:
+        """Gather labelled trials, usually with `cue_trials`, and return what `train` makes of them."""
         raise NotImplementedError
 
     def play(self) -> Script:
+        """Play the scene with the model, usually with `play_trials`, and call `end`."""
         raise NotImplementedError
 
-    def act(self, action: str) -> None:
-        super().act(action)
-        self.pauses += action == PAUSE
-
     def sense(self) -> None:
-        for decision in self._gate.catch_up(self.time) if self._gate else ():
-            self._gate_charge = decision.charge
-            if decision.fired and self.state.phase == "play" and not self.state.paused:
-                self.control_on = not self.control_on
-                self.mark("switch/on" if self.control_on else "switch/off")
+        """Bring the switch and the decoder up to date."""
+        if self._gate is not None:
+            for decision in self._gate.catch_up(self.time):
+                self._gate_decided(decision)
+        # A decoder of flashes has nothing to say between them.
         if self.decoder is not None and self.decoder.model.kind != "flashes":
             for decision in self.decoder.catch_up(self.time):
                 self.decision = decision
                 self.decided(decision)
 
+    def _gate_decided(self, decision: Decision) -> None:
+        self._gate_charge = decision.charge
+        if decision.fired and self.state.phase == "play" and not self.state.paused:
+            self.control_on = not self.control_on
+            self.mark("switch/on" if self.control_on else "switch/off")
+
     def decided(self, decision: Decision) -> None:
-        """Called eight times a second once there is a model."""
+        """Take a decision of the decoder. It is called eight times a second once there is a model."""
 
     def held_by(self) -> str:
+        """Say why the person has no control at this moment, or give ""."""
         if not self.control_on:
             return f"control is off. {prompt_for(self.scene.switch.imagine)} to turn it on"
-        return WORDS[self.decision.artefact] if self.decision else ""
+        if self.decision is None:
+            return ""
+        return WORDS[self.decision.artefact]
 
-    def gate_evidence(self) -> tuple[tuple[str, float, bool], ...]:
-        return (("switch", self._gate_charge, self.control_on),) if self._gate else ()
+    def gate_evidence(self) -> tuple[EvidenceBar, ...]:
+        """Give the switch's bar for `SceneState.evidence`, if there is a switch."""
+        if self._gate is None:
+            return ()
+        return (("switch", self._gate_charge, self.control_on),)
 
-    def await_gate(self) -> Script:
+    def show_evidence(self, classes: Sequence[str], levels: np.ndarray, command: str | None) -> None:
+        """Show a bar for each class, with `command` in control, and during play whatever withholds control."""
+        shares = zip(classes, levels.tolist(), strict=True)
+        bars = tuple((name, share, name == command) for name, share in shares)
+        held = self.held_by() if self.state.phase == "play" else ""
+        self.show(evidence=bars + self.gate_evidence(), held=held)
+
+    def await_gate(self) -> Steps[bool]:
         """Wait until the switch has turned control on. Returns False if the scene's time runs out first."""
         began = self.played
         while not self.control_on and self.played - began < self.scene.task.seconds:
-            self.intent.imagine = self.scene.switch.imagine if (self.played - began) % 8 < 5 else None
+            is_trying = (self.played - began) % _GATE_CYCLE_SECONDS < _GATE_TRY_SECONDS
+            self.intent.imagine = self.scene.switch.imagine if is_trying else None
             self.show(held=self.held_by(), evidence=self.gate_evidence())
             yield
         self.intent.imagine = None
         self.show(held="", evidence=self.gate_evidence())
         return self.control_on
 
-    def play_trials(self, kinds: Any, trial: Callable[[str], Script], won_as: str) -> Script:
-        """The scene's trials, of these kinds in a balanced order. Each returns whether it was won."""
-        yield from self.announce(self.scene.title, self.scene.goal, 4)
-        total, won = self.scene.task.trials, 0
+    def play_trials(self, kinds: Iterable[str], trial: Callable[[str], Steps[bool]], won_as: str) -> Steps[None]:
+        """Play and score the scene's trials, and end the scene. A void trial is done again.
+
+        Parameters
+        ----------
+        kinds : iterable of str
+            The kinds of trial, which come in a balanced order.
+        trial : generator function
+            Plays one trial of the kind that it is given, and returns whether it was won. See `until_whole`.
+        won_as : str
+            Words that follow "3 of 4" in the tally.
+        """
+        yield from self.announce(self.scene.title, self.scene.goal, READING_SECONDS)
+        total = self.scene.task.trials
+        won = 0
         for number, kind in enumerate(self.balanced(kinds, total)[:total], 1):
             if not (yield from self.await_gate()):
-                return self.end(False, "The switch never turned control on.")
-            hit = bool((yield from trial(kind)))
-            won += hit
+                self.end(False, GATE_NEVER_OPENED)
+                return
+            hit = yield from self.until_whole(trial, kind)
+            if hit:
+                won += 1
             self.score = won / number
-            self.mark("trial/hit" if hit else "trial/miss")
+            self.mark_outcome(hit)
             self.show(tally=f"{won} of {number} {won_as}", progress=number / total)
         self.end(True, f"{won} of {total} {won_as}.")
 
+    def mark_outcome(self, hit: bool) -> None:
+        """Mark a trial as won or lost."""
+        self.mark("trial/hit" if hit else "trial/miss")
+
     def event_now(self, name: str, duration: float = 0.0) -> Event:
+        """Send a marker, and return it as an event to train on."""
         self.mark(name, duration)
         return Event(self.time * self.info.rate, name, duration)
 
-    def cue_trials(self, order: list[str], rest: float, during: Callable[[str | None], Any] | None = None) -> Script:
-        """Cue each class in turn. A trial that a pause broke into is done again. Returns the trials' markers."""
-        events, seconds = list[Event](), self.scene.decoder.cue_seconds
+    def stop_on_alarm(self) -> None:
+        """Give up a calibration that a fault has made pointless."""
+        if self.alarm:
+            raise UserError(f"Calibration stopped: {self.alarm}")
+
+    def cue_trials(self, order: list[str], rest: float, during: OnCue | None = None) -> Steps[list[Event]]:
+        """Cue each class in turn, for calibration. A void trial is done again.
+
+        Parameters
+        ----------
+        order : list of str
+            The class of each trial.
+        rest : float
+            Seconds before each cue. Up to one more is added at random.
+        during : callable, optional
+            Called with the class as its cue appears, and with None at each rest. By default it sets `intent.imagine`.
+
+        Returns
+        -------
+        list of Event
+            The markers of the whole trials.
+        """
         during = during or self._imagine
+        events: list[Event] = []
         self.show(phase="calibrate")
-        while len(events) < len(order):
-            if self.alarm:
-                raise UserError(f"Calibration stopped: {self.alarm}")
-            name = order[len(events)]
-            self.show(
-                cue="+",
-                prompt="",
-                progress=len(events) / len(order),
-                tally=f"Calibration {len(events) + 1} of {len(order)}",
-            )
-            during(None)
-            yield from self.wait(rest + self.rng.uniform(0, 1))
-            pauses, event = self.pauses, self.event_now(name, seconds)
-            self.show(cue=name, prompt=prompt_for(name))
-            during(name)
-            yield from self.wait(seconds)
-            events += [event] * (pauses == self.pauses)
+        for done, name in enumerate(order):
+            self.show(progress=done / len(order), tally=f"Calibration {done + 1} of {len(order)}")
+            event = yield from self.until_whole(self._cue_trial, name, rest, during)
+            events.append(event)
         during(None)
         self.show(cue=None, prompt="", progress=1.0)
         yield from self.wait(1)
         return events
 
+    def _cue_trial(self, name: str, rest: float, during: OnCue) -> Steps[Event]:
+        self.stop_on_alarm()
+        self.show(cue="+", prompt="")
+        during(None)
+        yield from self.wait(rest + self.rng.uniform(0, 1))
+        self.open_trial()
+        seconds = self.scene.decoder.cue_seconds
+        event = self.event_now(name, seconds)
+        self.show(cue=name, prompt=prompt_for(name))
+        during(name)
+        yield from self.wait(seconds)
+        return event
+
     def _imagine(self, name: str | None) -> None:
         self.intent.imagine = name
 
-    def balanced(self, names: Any, each: int) -> list[str]:
-        """Shuffled round by round, so that drift cannot stand in for a class."""
-        return [str(name) for _ in range(each) for name in self.rng.permutation(list(names))]
+    def balanced(self, names: Iterable[str], each: int) -> list[str]:
+        """Repeat every name `each` times, shuffled round by round so that drift cannot stand in for a class."""
+        one_round = list(names)
+        return [str(name) for _ in range(each) for name in self.rng.permutation(one_round)]
 
-    def calibrate_switch(self, method: str, suffix: str = "") -> Script:
-        task, settings = self.scene.switch.imagine, self.scene.decoder
-        yield from self.announce(
-            "Calibrating the switch", f"{prompt_for(task)} whenever you are cued, and rest in between.", 4
-        )
+    def calibrate_switch(self, method: str, suffix: str = "") -> Steps[Model]:
+        """Calibrate a brain switch with this method. `suffix` is added to its file's name."""
+        task = self.scene.switch.imagine
+        settings = self.scene.decoder
+        detail = f"{prompt_for(task)} whenever you are cued, and rest in between."
+        yield from self.announce("Calibrating the switch", detail, READING_SECONDS)
         began = self.time
-        events = yield from self.cue_trials([task] * settings.trials, settings.rest_seconds + 4)
+        rest = settings.rest_seconds + _SWITCH_EXTRA_REST_SECONDS
+        events = yield from self.cue_trials([task] * settings.trials, rest)
         return (yield from self.train(Recipe(method, {task: "on"}), events, began, suffix))
 
     def train(
         self, recipe: Recipe, events: list[Event], began: float, suffix: str = "", onto: Model | None = None
-    ) -> Script:
-        """Train elsewhere, show the score, and return the model."""
-        path: Path | None = self.context.model_path
-        path = path and path.with_stem(path.stem + suffix)
+    ) -> Steps[Model]:
+        """Train and save a model elsewhere, while the scene goes on ticking, and show its score.
+
+        Parameters
+        ----------
+        recipe : Recipe
+            The method, its classes and its window.
+        events : list of Event
+            The trials' markers.
+        began : float
+            Where the EEG to learn from starts, in seconds of signal.
+        suffix : str
+            Added to the file's name, for a switch that is saved beside the decoder.
+        onto : Model, optional
+            A model whose own trials are learned from too. It is not changed.
+
+        Returns
+        -------
+        Model
+        """
+        path = self.context.model_path
+        if path is not None:
+            path = path.with_stem(path.stem + suffix)
+        if onto is not None:
+            onto = replace(onto)
         self.show(phase="train", headline="Learning your brain's signals…", detail="", progress=None, tally="")
-        future = self.submit(
-            jobs.train_and_save, self.buffer.excerpt(began, events), recipe, path, onto and replace(onto)
-        )
+        future = self.submit(jobs.train_and_save, self.buffer.excerpt(began, events), recipe, path, onto)
         while not future.done():
             yield
-        model, problem = future.result()
-        self.notes += [*model.notes, problem] if problem else model.notes
-        self.results["switch" if suffix else "model"] = None if problem or not path else str(path)
+        model: Model
+        model, saving_problem = future.result()
+        self.notes.extend(model.notes)
+        if saving_problem:
+            self.notes.append(saving_problem)
+            path = None
+        key = "switch" if suffix else "model"
+        self.results[key] = str(path) if path else None
         headline = "No better than guessing" if model.validation["at_chance"] else "Calibrated"
         yield from self.announce(headline, f"Cross-validated: {in_words(model.validation)}", 5)
         return model
 
     def publish(self, decision: Decision, levels: np.ndarray) -> None:
+        """Send each class's level to the outputs, with the regions' activity if the decoder has regions."""
         self.outbox.values.append(("evidence", decision.classes, levels.tolist()))
         if decision.values is not None and self.model is not None:
             names = tuple(self.model.estimator.extractor_.get_feature_names_out())

@@ -1,59 +1,33 @@
 """What a paradigm shows. Metres, with z up; headings are degrees clockwise from +y."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-EYE_HEIGHT = 1.65
+from vrbci.worlds.props import Pose as Pose
+from vrbci.worlds.props import Prop as Prop
 
+if TYPE_CHECKING:
+    from vrbci.decoders.interpretable.features import Feature
 
-class Pose(NamedTuple):
-    x: float = 0.0
-    y: float = 0.0
-    z: float = EYE_HEIGHT
-    heading: float = 0.0
-    pitch: float = 0.0
-
-    def bearing_to(self, x: float, y: float) -> float:
-        """Degrees to turn right, from −180 to 180."""
-        return float((np.degrees(np.arctan2(x - self.x, y - self.y)) - self.heading + 180) % 360 - 180)
-
-    def distance_to(self, x: float, y: float) -> float:
-        return float(np.hypot(x - self.x, y - self.y))
-
-    def ahead(self, distance: float, turn: float = 0.0) -> tuple[float, float]:
-        angle = np.radians(self.heading + turn)
-        return float(self.x + distance * np.sin(angle)), float(self.y + distance * np.cos(angle))
-
-
-class Prop(NamedTuple):
-    """A thing in a world, by the name of its shape."""
-
-    shape: str
-    x: float
-    y: float
-    z: float = 0.0
-    size: Any = 1.0  # one factor, or one for each axis
-    heading: float = 0.0
-    color: str = "#ffffff"
-    solid: float = 0.0  # the radius that cannot be walked into
-    roll: float = 0.0
-    carried: bool = False  # it moves with the viewer, and x and y count from there
+EvidenceBar = tuple[str, float, bool]  # class, share from 0 to 1, whether it is in control
 
 
 @dataclass(frozen=True, eq=False)
 class FeedbackState:
-    block: str
+    """One moment of neurofeedback."""
+
+    block: str  # the block's kind
     z: float = np.nan  # NaN where nothing may be shown
     threshold: float = 0.0
     rewarded: bool = False
     level: float = 0.0  # 0 to 1, and slow: it drives brightness
-    inhibited: str = ""
-    delay: float = 0.0
+    inhibited: str = ""  # the name of the signal that stops reward
+    delay: float = 0.0  # seconds, of the filter alone
     name: str = ""
-    memberships: np.ndarray | None = None
-    history: tuple[float, ...] = ()
+    memberships: np.ndarray | None = None  # (voxels,), of the rewarded region
+    history: tuple[float, ...] = ()  # the latest z-scores, oldest first
 
 
 @dataclass(frozen=True)
@@ -67,7 +41,55 @@ class Stimulus:
 
 @dataclass(frozen=True, eq=False)
 class SceneState:
-    phase: str = "ready"  # ready, calibrate, train, play or done
+    """All that a view needs to draw one moment of a scene. It never changes, so any thread may read it.
+
+    Attributes
+    ----------
+    phase : {"ready", "calibrate", "train", "play", "done"}
+        How far the scene has come.
+    headline, detail : str
+        A message across the view.
+    cue : str or None
+        The class that is cued, or "+" for the fixation cross.
+    prompt : str
+        What to do at this moment.
+    progress : float or None
+        The share of this phase that is done.
+    tally : str
+        The running score, in words.
+    pose : Pose
+        Where the viewer is.
+    moving : bool
+        Whether the viewer moves or turns.
+    props : tuple of Prop
+        What stands in the world besides the place's own things.
+    goals : tuple of (x, y)
+        The goals that are left, in metres, for the map.
+    evidence : tuple of (str, float, bool)
+        For each class: its name, its share of the evidence, and whether it is in control.
+    held : str
+        Why control or feedback is withheld, or "".
+    paused : bool
+        Whether the operator has paused the scene.
+    features : tuple of Feature
+        The decoder's named features.
+    feedback : FeedbackState or None
+        Only in neurofeedback.
+    stimulus : Stimulus
+        What flashes or flickers in the next frame.
+    wanted : str
+        The symbol or thing to attend to.
+    typed : str
+        The speller's text.
+    switched_on : frozenset of str
+        The apartment's appliances that are on.
+    tilt : float
+        The tightrope walker's lean, in degrees to the right.
+    blinded : bool
+        Whether views must hide all that could tell real feedback from sham.
+    """
+
+    phase: str = "ready"
     headline: str = ""
     detail: str = ""
     cue: str | None = None
@@ -77,15 +99,15 @@ class SceneState:
     pose: Pose = field(default_factory=Pose)
     moving: bool = False
     props: tuple[Prop, ...] = ()
-    goals: tuple[tuple[float, float], ...] = ()  # those left, for the map
-    evidence: tuple[tuple[str, float, bool], ...] = ()  # class, share, whether it is in control
+    goals: tuple[tuple[float, float], ...] = ()
+    evidence: tuple[EvidenceBar, ...] = ()
     held: str = ""
     paused: bool = False
-    features: tuple[Any, ...] = ()  # the decoder's named features
+    features: "tuple[Feature, ...]" = ()
     feedback: FeedbackState | None = None
     stimulus: Stimulus = Stimulus()
-    wanted: str = ""  # the symbol or thing to attend to
+    wanted: str = ""
     typed: str = ""
     switched_on: frozenset[str] = frozenset()
-    tilt: float = 0.0  # degrees to the right
+    tilt: float = 0.0
     blinded: bool = False

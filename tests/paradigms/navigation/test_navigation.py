@@ -13,8 +13,8 @@ from vrbci.decoders.online.decoder import Decision
 from vrbci.decoders.storage.model_file import load_model
 from vrbci.dsp.artefacts import Artefact
 from vrbci.paradigms.navigation.evidence import Evidence
+from vrbci.paradigms.place import place_of
 from vrbci.paradigms.scene_file import MotionSettings, load_scene
-from vrbci.worlds.places import place_of
 
 
 @pytest.fixture(scope="module")

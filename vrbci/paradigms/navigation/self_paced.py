@@ -1,64 +1,82 @@
 """Scenes with no cues: the person decides when to act, and when not to."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from vrbci.decoders.model import Model
 from vrbci.decoders.online.decoder import Decision
-from vrbci.paradigms.base import Script
-from vrbci.paradigms.calibration import prompt_for
+from vrbci.paradigms.base import ParadigmContext, Script, Steps
+from vrbci.paradigms.calibration import READING_SECONDS, prompt_for
 from vrbci.paradigms.navigation.steering import Steering
-from vrbci.paradigms.state import Pose, Prop
-from vrbci.worlds.places import LANE
+from vrbci.paradigms.scene_file import Scene
+from vrbci.worlds.props import Point, Pose, Prop
 
 _GOLD = "#ffd45e"
 _LAG_SECONDS = 1.0  # the autopilot lets go this early, as people learn to
+_EARLIEST_RELEASE_DEGREES = 20
 
 
 class Goals(Steering):
-    """Reach each of the scene's points before time runs out."""
+    """Reach each of the scene's points before time runs out. A subclass writes `pursue`."""
 
-    noun = "waypoints"
+    noun = "waypoints"  # what the tally calls the goals
 
-    def goals(self) -> list[tuple[float, float]]:
+    def goals(self) -> list[Point]:
+        """List the goals, in order."""
         return list(self.scene.task.points)
 
-    def pursue(self, goal: tuple[float, float]) -> Script:
-        """Yields until the goal is reached."""
+    def pursue(self, goal: Point) -> Steps[None]:
+        """Yield until the goal is reached."""
         raise NotImplementedError
 
     def play(self) -> Script:
-        yield from self.announce(self.scene.title, self.scene.goal, 4)
-        goals, began, limit = self.goals(), self.played, self.scene.task.seconds
+        """Pursue one goal after another, against the clock."""
+        yield from self.announce(self.scene.title, self.scene.goal, READING_SECONDS)
+        goals = self.goals()
+        began = self.played
         for done, goal in enumerate(goals):
             self.show(goals=tuple(goals[done:]), progress=done / len(goals))
+            reached = f"{done} of {len(goals)} {self.noun}"
             for _ in self.pursue(goal):
-                if (left := int(limit - self.played + began)) <= 0:
-                    return self.end(False, f"{done} of {len(goals)} {self.noun}.")
-                if (
-                    tally := f"{done} of {len(goals)} {self.noun} · {left // 60}:{left % 60:02d} left"
-                ) != self.state.tally:
+                seconds_left = int(self.scene.task.seconds - self.played + began)
+                if seconds_left <= 0:
+                    self.end(False, f"{reached}.")
+                    return
+                tally = f"{reached} · {seconds_left // 60}:{seconds_left % 60:02d} left"
+                if tally != self.state.tally:
                     self.show(tally=tally)
                 yield
             self.mark("goal/reached")
             self.score = (done + 1) / len(goals)
-        self.results["seconds"] = round(self.played - began, 1)
+        seconds = self.played - began
+        self.results["seconds"] = round(seconds, 1)
         self.show(goals=(), props=(), tally="")
-        self.end(True, f"All {len(goals)} {self.noun} in {self.played - began:.0f} s.")
+        self.end(True, f"All {len(goals)} {self.noun} in {seconds:.0f} s.")
 
     def turn_toward(self, bearing: float, tolerance: float) -> bool:
-        """Have the autopilot turn, if it should."""
-        motion, action = self.scene.motion, "turn_right" if bearing > 0 else "turn_left"
-        already = self.intent.imagine == self.class_for(action) and self.state.moving
-        if abs(bearing) > (min(motion.turn_speed * _LAG_SECONDS, 20) if already else tolerance):
-            self.want(action)
-            return True
-        return False
+        """Have the autopilot turn if the bearing, in degrees, is beyond the tolerance. Returns whether it turns."""
+        action = "turn_right" if bearing > 0 else "turn_left"
+        is_turning = self.intent.imagine == self.class_for(action) and self.state.moving
+        if is_turning:
+            tolerance = min(self.scene.motion.turn_speed * _LAG_SECONDS, _EARLIEST_RELEASE_DEGREES)
+        if abs(bearing) <= tolerance:
+            return False
+        self.want(action)
+        return True
 
 
 class Waypoints(Goals):
-    def pursue(self, goal: tuple[float, float]) -> Script:
+    """Walk to each point."""
+
+    _REACH_METRES = 3
+    _TOLERANCE_DEGREES = 28
+
+    def pursue(self, goal: Point) -> Steps[None]:
+        """Put a beacon on the goal, and let the person walk until they are at it."""
         self.show(props=(Prop("beacon", *goal, color=_GOLD),))
-        while self.state.pose.distance_to(*goal) > 3:
-            if not self.turn_toward(self.state.pose.bearing_to(*goal), 28):
+        while self.state.pose.distance_to(*goal) > self._REACH_METRES:
+            if not self.turn_toward(self.state.pose.bearing_to(*goal), self._TOLERANCE_DEGREES):
                 self.want("forward")
             self.move(self.action())
             yield
@@ -67,101 +85,123 @@ class Waypoints(Goals):
 class Look(Goals):
     """Turn to face each point, and stay on it."""
 
-    noun, usual_method = "landmarks", "mu-levels"
+    noun = "landmarks"
+    usual_method = "mu-levels"
+    _TOLERANCE_DEGREES = 12
+    _STAY_SECONDS = 2
 
-    def pursue(self, goal: tuple[float, float]) -> Script:
-        pose, steady = self.state.pose, 0.0
-        self.show(props=(Prop("gem", *pose.ahead(30, pose.bearing_to(*goal)), pose.z + 7, 1.3, color=_GOLD),))
-        while steady < 2:
-            bearing, action = self.state.pose.bearing_to(*goal), self.action()
-            if not self.turn_toward(bearing, 12):
+    def pursue(self, goal: Point) -> Steps[None]:
+        """Hang a gem over the goal, and let the person turn until they rest on it."""
+        pose = self.state.pose
+        x, y = pose.ahead(30, pose.bearing_to(*goal))
+        self.show(props=(Prop("gem", x, y, pose.z + 7, size=1.3, color=_GOLD),))
+        steady_seconds = 0.0
+        while steady_seconds < self._STAY_SECONDS:
+            bearing = self.state.pose.bearing_to(*goal)
+            action = self.action()
+            if not self.turn_toward(bearing, self._TOLERANCE_DEGREES):
                 self.want("none")
             self.move(action)
-            steady = steady + self.tick_seconds * (action == "none") if abs(bearing) <= 12 else 0.0
+            if abs(bearing) > self._TOLERANCE_DEGREES:
+                steady_seconds = 0.0
+            elif action == "none":
+                steady_seconds += self.tick_seconds
             yield
+
+
+class _Loop:
+    """A closed path through some points."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        self._corners = np.array([*points, points[0]])
+        legs = np.linalg.norm(np.diff(self._corners, axis=0), axis=1)
+        self._metres_to_corner = np.r_[0, np.cumsum(legs)]
+
+    def point_at(self, metres: float) -> Point:
+        """Find the point this far along, going round as often as it takes."""
+        metres = metres % self._metres_to_corner[-1]
+        x = np.interp(metres, self._metres_to_corner, self._corners[:, 0])
+        y = np.interp(metres, self._metres_to_corner, self._corners[:, 1])
+        return float(x), float(y)
 
 
 class Tour(Goals):
     """The switch starts and stops a walk round a loop. A sight that is passed comes round again."""
 
-    noun, usual_method = "sights", "switch"
-    _walking, _along, _fired_at = False, 0.0, -100.0
-    _ZONE = 4.5  # metres either side of a sight
+    noun = "sights"
+    usual_method = "switch"
+    _ZONE_METRES = 4.5  # either side of a sight
+    _STAY_SECONDS = 3
+    _SWITCH_LAG_SECONDS = 1.2  # the prompt to stop comes this much before the zone
+    _RECOVERY_SECONDS = 3.5  # the autopilot rests for this long after the switch fires
+    _LOOK_AHEAD_METRES = 5
 
-    def calibrate(self) -> Script:
+    def __init__(self, scene: Scene, context: ParadigmContext) -> None:
+        super().__init__(scene, context)
+        self._loop = _Loop(scene.task.points)
+        self._walking = False
+        self._metres_walked = 0.0
+        self._fired_at = -100.0  # long ago
+        start = Pose(*scene.task.points[0])
+        self.place.start = start._replace(heading=start.bearing_to(*scene.task.points[1]))
+        self.show(pose=self.place.start)
+
+    def calibrate(self) -> Steps[Model]:
+        """Calibrate the switch, which is this scene's only decoder."""
         return self.calibrate_switch(self.method)
 
-    def goals(self) -> list[tuple[float, float]]:
+    def goals(self) -> list[Point]:
+        """List the points that are sights."""
         return [self.scene.task.points[number - 1] for number in self.scene.task.sights]
 
     def decided(self, decision: Decision) -> None:
+        """Start or stop walking when the switch fires."""
         playing = self.state.phase == "play" and not self.state.paused and bool(self.state.goals)
         if decision.fired and playing and self.trusted and self.control_on:
-            self._walking, self._fired_at = not self._walking, self.played
+            self._walking = not self._walking
+            self._fired_at = self.played
             self.mark("switch/fired")
             self.mark("command/forward" if self._walking else "command/stop")
         self.publish(decision, decision.probabilities)
         self.show(evidence=(("on", decision.charge, self._walking),), held=self.held_by() if playing else "")
 
-    def pursue(self, goal: tuple[float, float]) -> Script:
-        route = np.array([*self.scene.task.points, self.scene.task.points[0]])
-        marks = np.r_[0, np.cumsum(np.linalg.norm(np.diff(route, axis=0), axis=1))]
-
-        def at(along: float) -> tuple[float, float]:
-            return float(np.interp(along % marks[-1], marks, route[:, 0])), float(
-                np.interp(along % marks[-1], marks, route[:, 1])
-            )
-
-        self.show(props=(Prop("halo", *goal, size=self._ZONE, color=_GOLD), Prop("gem", *goal, 3.4, 0.5, color=_GOLD)))
-        task, speed, stood = self.scene.switch.imagine, self.scene.motion.speed, 0.0
-        while stood < 3:
+    def pursue(self, goal: Point) -> Steps[None]:
+        """Ring the sight, and go round until the person has stood still inside the ring."""
+        halo = Prop("halo", *goal, size=self._ZONE_METRES, color=_GOLD)
+        gem = Prop("gem", *goal, 3.4, size=0.5, color=_GOLD)
+        self.show(props=(halo, gem))
+        stood_seconds = 0.0
+        while stood_seconds < self._STAY_SECONDS:
             distance = self.state.pose.distance_to(*goal)
-            wanted = distance < self._ZONE + 1.2 * speed if self._walking else distance > self._ZONE
-            self.intent.imagine = task if wanted and self.played - self._fired_at > 3.5 else None
-            if moving := self._walking and not self.state.held:
-                self._along += speed * self.tick_seconds
-            here = Pose(*at(self._along), heading=self.state.pose.heading)
-            turn = np.clip(
-                here.bearing_to(*at(self._along + 5)),
-                *(np.array([-1, 1]) * self.scene.motion.turn_speed * self.tick_seconds),
-            )
-            prompt = f"{prompt_for(task)} to {'stop' if self._walking else 'walk'}" if wanted else ""
-            self.show(pose=here._replace(heading=here.heading + turn * moving), moving=moving, prompt=prompt)
-            stood = stood + self.tick_seconds if distance <= self._ZONE and not self._walking else 0.0
+            self._prompt_switch(distance)
+            self._walk_on()
+            if distance <= self._ZONE_METRES and not self._walking:
+                stood_seconds += self.tick_seconds
+            else:
+                stood_seconds = 0.0
             yield
 
+    def _prompt_switch(self, distance: float) -> None:
+        """Tell the person and the autopilot when it is time to stop or to walk."""
+        task = self.scene.switch.imagine
+        if self._walking:
+            is_time = distance < self._ZONE_METRES + self._SWITCH_LAG_SECONDS * self.scene.motion.speed
+            purpose = "stop"
+        else:
+            is_time = distance > self._ZONE_METRES
+            purpose = "walk"
+        has_recovered = self.played - self._fired_at > self._RECOVERY_SECONDS
+        self.intent.imagine = task if is_time and has_recovered else None
+        self.show(prompt=f"{prompt_for(task)} to {purpose}" if is_time else "")
 
-class Road(Steering):
-    """The car rolls on by itself. Barriers close one lane or the other."""
-
-    _SECONDS_APART = 7.0
-
-    def play(self) -> Script:
-        total, speed, passed = self.scene.task.trials, self.scene.motion.speed, 0
-        sides = [1 if side == "right" else -1 for side in self.balanced(("left", "right"), total)[:total]]
-        barriers = [Prop("barrier", side * LANE, speed * self._SECONDS_APART * (i + 1)) for i, side in enumerate(sides)]
-        car = Prop("car", 0, 7.5, color="#3f8fe0", carried=True)
-        self.show(props=(car, *barriers[:3]), pose=Pose(LANE, -car.y, 3.1, pitch=-6))
-        yield from self.announce(self.scene.title, self.scene.goal, 4)
-        if not (yield from self.await_gate()):
-            return self.end(False, "The switch never turned control on.")
-        lane, held_for = LANE, 0.0
-        for number, barrier in enumerate(barriers):
-            self.show(props=(car, *barriers[max(0, number - 1) : number + 3]), progress=number / total)
-            while (pose := self.state.pose).y + car.y < barrier.y:
-                self.want("steer_left" if barrier.x > 0 else "steer_right")
-                lane = {"steer_left": -LANE, "steer_right": LANE}.get(self.action(), lane)
-                if moving := not self.state.held:
-                    sideways = float(np.clip(lane - pose.x, -2.6 * self.tick_seconds, 2.6 * self.tick_seconds))
-                    pose = pose._replace(x=pose.x + sideways, y=pose.y + speed * self.tick_seconds)
-                elif (held_for := held_for + self.tick_seconds) > self.scene.task.seconds:
-                    return self.end(False, f"{passed} of {total} barriers avoided.")
-                self.show(pose=pose, moving=moving)
-                yield
-            clear = abs(pose.x - barrier.x) > 1.3 * LANE
-            barriers[number] = barrier if clear else barrier._replace(roll=85, z=0.2)
-            passed += clear
-            self.score = passed / (number + 1)
-            self.mark("trial/hit" if clear else "trial/miss")
-            self.show(tally=f"{passed} of {number + 1} avoided")
-        self.end(True, f"{passed} of {total} barriers avoided.")
+    def _walk_on(self) -> None:
+        motion = self.scene.motion
+        moving = self._walking and not self.state.held
+        if moving:
+            self._metres_walked += motion.speed * self.tick_seconds
+        pose = Pose(*self._loop.point_at(self._metres_walked), heading=self.state.pose.heading)
+        if moving:
+            bearing = pose.bearing_to(*self._loop.point_at(self._metres_walked + self._LOOK_AHEAD_METRES))
+            most = motion.turn_speed * self.tick_seconds
+            pose = pose._replace(heading=pose.heading + float(np.clip(bearing, -most, most)))
+        self.show(pose=pose, moving=moving)

@@ -1,116 +1,168 @@
 """The matrix speller: copying a text, spelling freely, or following a recording's own flashes."""
 
 from collections import deque
+from dataclasses import dataclass
 
-from vrbci.decoders.p300.flashes import NOTHING, bits_per_choice
+from vrbci.decoders.p300.flashes import NOTHING, SymbolPosterior, bits_per_choice
 from vrbci.formats.table import Event
-from vrbci.paradigms.base import ParadigmContext, Script
+from vrbci.paradigms.base import ParadigmContext, Script, Steps
 from vrbci.paradigms.p300.base import P300Paradigm
 from vrbci.paradigms.scene_file import Scene
 
-_TRIES = 2
+_TRIES = 2  # at a character to copy, if nothing is selected
 _AUTOPILOT_TEXT = "HELLO"
+_TITLE_SECONDS = 3
+_CHOOSING_SECONDS = 3  # to think of the next character
 _QUIET_SECONDS = 1.6  # with no flash for this long, a recording's character is over
-_PATIENCE_SECONDS = 20.0
+_PATIENCE_SECONDS = 20.0  # for a source's next flash
+_TARGET = "target/"
+
+
+@dataclass
+class _FollowedCharacter:
+    """The evidence so far for a character that the source flashes."""
+
+    posterior: SymbolPosterior
+    weighed: int = 0  # flashes
+    is_typed: bool = False
 
 
 class Speller(P300Paradigm):
+    """Types the symbol where the attended row and column cross."""
+
     def __init__(self, scene: Scene, context: ParadigmContext) -> None:
         flash = scene.flash
-        self.markers = [
-            f"{kind}/{i + 1}"
-            for kind, count in (("row", len(flash.symbols)), ("col", len(flash.symbols[0])))
-            for i in range(count)
-        ]
-        self._text, self._calibration_text = flash.spelled(flash.text), flash.spelled(flash.calibration_text)
+        rows = [f"row/{index + 1}" for index in range(len(flash.symbols))]
+        columns = [f"col/{index + 1}" for index in range(len(flash.symbols[0]))]
+        self.markers = rows + columns
+        self._text = flash.spelled(flash.text)
+        self._calibration_text = flash.spelled(flash.calibration_text)
         self._outcomes: list[bool] = []
         super().__init__(scene, context)
 
     def calibration_targets(self) -> str:
+        """Give the scene's calibration text."""
         return self._calibration_text
 
-    def present(self, wanted: str) -> Script:
+    def present(self, wanted: str) -> Steps[None]:
+        """Name the symbol to look at."""
         self.show(prompt=f"Look at {wanted}")
         yield from super().present(wanted)
 
     def play(self) -> Script:
+        """Follow the source if it has flashes of its own. Otherwise copy the scene's text, or spell freely."""
         self._began = self.played
         self.show(headline=self.scene.title, detail=self.scene.goal, prompt="")
-        for _ in self.wait(_PATIENCE_SECONDS if self.context.model and self.context.expects_cues() else 3):
-            if any(cue.name in self.markers for cue in self.cues):
-                return (yield from self._follow())
-            yield
+        source_flashes = yield from self._await_source_flashes()
         self.show(headline="", detail="")
-        yield from self._copy() if self._text else self._spell_freely()
+        if source_flashes:
+            yield from self._follow()
+        elif self._text:
+            yield from self._copy()
+        else:
+            yield from self._spell_freely()
+
+    def _await_source_flashes(self) -> Steps[bool]:
+        expects_flashes = self.context.model is not None and self.context.expects_cues()
+        for _ in self.wait(_PATIENCE_SECONDS if expects_flashes else _TITLE_SECONDS):
+            if any(cue.name in self.markers for cue in self.cues):
+                return True
+            yield
+        return False
 
     def _type(self, symbol: str, right: bool) -> None:
-        deletes = not self._text and "cues" not in self.results and symbol == self.scene.flash.backspace
-        typed = self.state.typed[:-1] if deletes else self.state.typed + symbol
-        if deletes and True in self._outcomes:  # what had to be deleted was wrong
-            self._outcomes.remove(True)
-            self._outcomes.append(False)
+        spells_freely = not self._text and "cues" not in self.results
+        if spells_freely and symbol == self.scene.flash.backspace:
+            typed = self.state.typed[:-1]
+            if True in self._outcomes:  # what had to be deleted was wrong
+                self._outcomes.remove(True)
+                self._outcomes.append(False)
+        else:
+            typed = self.state.typed + symbol
         self._outcomes.append(right)
         self.mark(f"select/{symbol}")
-        self.score, pace = (
-            sum(self._outcomes) / len(self._outcomes),
-            60 * len(self._outcomes) / (self.played - self._began),
-        )
+        self.score = sum(self._outcomes) / len(self._outcomes)
+        pace = 60 * len(self._outcomes) / (self.played - self._began)
         bits = pace * bits_per_choice(len(self.choices), self.score)
         self.results |= {"text": typed, "characters_per_min": pace, "bits_per_min": bits}
         self.show(typed=typed, tally=f"{pace:.1f} characters · {bits:.0f} bits a minute")
 
-    def _copy(self) -> Script:
+    def _copy(self) -> Steps[None]:
         self.results["text"] = ""
-        for number, wanted in enumerate(self._text):
-            self.show(progress=number / len(self._text))
+        for done, wanted in enumerate(self._text):
+            self.show(progress=done / len(self._text))
             for _ in range(_TRIES):
                 if not (yield from self.await_gate()):
-                    return self.end(False, "The switch never turned the speller on.")
-                yield from self.present(wanted)
-                if (symbol := (yield from self.select(wanted))) != NOTHING:
+                    self.end(False, "The switch never turned the speller on.")
+                    return
+                symbol = yield from self.until_whole(self.ask_for, wanted)
+                if symbol != NOTHING:
                     self._type(symbol, symbol == wanted)
-                    self.mark("trial/hit" if symbol == wanted else "trial/miss")
+                    self.mark_outcome(symbol == wanted)
                     break
         self.score = sum(self._outcomes) / len(self._text)
         self._finish()
 
-    def _spell_freely(self) -> Script:
+    def _spell_freely(self) -> Steps[None]:
         self.results["text"] = ""
-        wish = [symbol for symbol in _AUTOPILOT_TEXT if symbol in self.choices]
-        while self.played - self._began < self.scene.task.seconds and (yield from self.await_gate()):
+        wishes = [symbol for symbol in _AUTOPILOT_TEXT if symbol in self.choices]
+        while self.played - self._began < self.scene.task.seconds:
+            if not (yield from self.await_gate()):
+                break
             self.show(prompt="Look at your next character, or look away", progress=None)
-            yield from self.wait(3)
-            self.autopilot_wish = wish[0] if wish else None
-            if (symbol := (yield from self.select(None))) != NOTHING:
+            yield from self.wait(_CHOOSING_SECONDS)
+            self.autopilot_wish = wishes[0] if wishes else None
+            self.open_trial()  # a void one selects nothing, and this loop comes round again
+            symbol = yield from self.select(None)
+            if symbol != NOTHING:
                 self._type(symbol, True)
-                wish = wish[1:]
+                wishes = wishes[1:]
         self._finish()
 
-    def _follow(self) -> Script:
-        """The source has flashes of its own, so nothing flashes here."""
-        self.results["cues"], flashes, wanted = "source", deque[Event](), None
-        self.show(headline="", detail="")
-        odds, count, settled, heard = self.odds(), 0, False, self.time
-        while self.time - heard < _PATIENCE_SECONDS:
-            asks = bool(self.cues) and self.cues[0].name.startswith("target/")
-            if count and not flashes and (asks or self.time - heard > _QUIET_SECONDS):
-                if not settled and (symbol := odds.final_choice()) != NOTHING:
-                    self._type(symbol, wanted in (symbol, None))
-                odds, count, settled = self.odds(), 0, False
-            if asks and not flashes:
-                wanted = self.cues.pop(0).name.removeprefix("target/")
+    def _follow(self) -> Steps[None]:
+        """Spell from the source's own flashes. Nothing flashes here, so a void character cannot be done again."""
+        self.results["cues"] = "source"
+        flashes: deque[Event] = deque()
+        wanted = None
+        character = _FollowedCharacter(self.new_posterior())
+        last_flash_at = self.time
+        while self.time - last_flash_at < _PATIENCE_SECONDS:
+            target_is_next = bool(self.cues) and self.cues[0].name.startswith(_TARGET)
+            is_quiet = self.time - last_flash_at > _QUIET_SECONDS
+            if character.weighed and not flashes and (target_is_next or is_quiet):
+                self._type_followed(character, character.posterior.final_choice(), wanted)
+                character = _FollowedCharacter(self.new_posterior())
+            if target_is_next and not flashes:
+                wanted = self.cues.pop(0).name.removeprefix(_TARGET)
                 self.show(wanted=wanted, prompt=f"The source asks for {wanted}")
-            while self.cues and not self.cues[0].name.startswith("target/"):
-                if (cue := self.cues.pop(0)).name in self.markers:
-                    flashes.append(cue)
-                    heard = self.time
-            count += self.weigh(odds, flashes)
-            choice = odds.choice(self.scene.flash.sure)
-            if not settled and count >= len(self.markers) and choice not in (None, NOTHING):
-                self._type(str(choice), wanted in (choice, None))
-                settled = self.completed = True  # the source may end at any moment
+            arrived = self._take_source_flashes()
+            if arrived:
+                if not character.weighed and not flashes:
+                    self.open_trial(since=self.buffer.time_of(arrived[0]))
+                flashes.extend(arrived)
+                last_flash_at = self.time
+            character.weighed += self.weigh(character.posterior, flashes)
+            if character.weighed >= len(self.markers):
+                self._type_followed(character, character.posterior.choice(self.scene.flash.sure), wanted)
+                if character.is_typed:
+                    self.completed = True  # the source may end at any moment
             yield
         self._finish()
+
+    def _take_source_flashes(self) -> list[Event]:
+        """Take the source's markers up to its next target, and return the flashes among them."""
+        flashes = []
+        while self.cues and not self.cues[0].name.startswith(_TARGET):
+            cue = self.cues.pop(0)
+            if cue.name in self.markers:
+                flashes.append(cue)
+        return flashes
+
+    def _type_followed(self, character: _FollowedCharacter, symbol: str | None, wanted: str | None) -> None:
+        if character.is_typed or self.trial_is_void or symbol is None or symbol == NOTHING:
+            return
+        self._type(symbol, right=wanted is None or symbol == wanted)
+        character.is_typed = True
 
     def _finish(self) -> None:
         self.show(wanted="")
