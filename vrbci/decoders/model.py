@@ -1,7 +1,7 @@
 """A trained decoder with all that it needs to run on another day."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import softmax
@@ -9,62 +9,116 @@ from scipy.special import softmax
 from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.head.montage import Montage
 
+if TYPE_CHECKING:
+    from vrbci.decoders.interpretable.features import Feature
+
+_STRANGE_VARIANCE_RATIO = 6
+_RIDGE = 1e-4  # as a share of the mean variance
+
 
 def interpolate_bad_channels(data: np.ndarray, bad: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """Trials whose bad channels are replaced by their regression on the good ones.
+    """Replace each trial's bad channels by their regression on its good ones.
 
     A channel that is no stranger than it was in training is kept: a stand-in for it would be further off.
+
+    Parameters
+    ----------
+    data : ndarray, shape (trials, channels, samples)
+        EEG in µV.
+    bad : ndarray of bool, shape (trials, channels)
+    covariance : ndarray, shape (channels, channels)
+        Of the differences between neighbouring samples, in training.
+
+    Returns
+    -------
+    ndarray, shape (trials, channels, samples)
     """
     if not bad.any():
         return data
-    against_training = np.diff(data).var(2) / np.maximum(np.diag(covariance), 1e-12)
-    data, bad = data.copy(), bad & ((against_training > 6) | (against_training < 1 / 6))
+    variance_ratio = np.diff(data).var(2) / np.maximum(np.diag(covariance), 1e-12)
+    strange = (variance_ratio > _STRANGE_VARIANCE_RATIO) | (variance_ratio < 1 / _STRANGE_VARIANCE_RATIO)
+    bad = bad & strange
+    data = data.copy()
     for lost in np.unique(bad, axis=0):
-        if lost.any() and not lost.all():
-            known = covariance[np.ix_(~lost, ~lost)]
-            weights = np.linalg.solve(
-                known + 1e-4 * np.mean(np.diag(known)) * np.eye(len(known)), covariance[np.ix_(~lost, lost)]
-            )
-            for trial in np.flatnonzero((bad == lost).all(1)):
-                data[trial, lost] = weights.T @ data[trial, ~lost]
+        if lost.all() or not lost.any():
+            continue
+        known = covariance[np.ix_(~lost, ~lost)]
+        ridge = _RIDGE * np.mean(np.diag(known)) * np.eye(len(known))
+        weights = np.linalg.solve(known + ridge, covariance[np.ix_(~lost, lost)])
+        for trial in np.flatnonzero((bad == lost).all(1)):
+            data[trial, lost] = weights.T @ data[trial, ~lost]
     return data
 
 
 @dataclass(eq=False)
 class Model:
+    """A fitted estimator, with its channels, its window and how well it did. The model file stores every field.
+
+    Attributes
+    ----------
+    recipe : Recipe
+        How it was trained.
+    estimator : object
+        The fitted estimator, of the class that the recipe's method registers.
+    montage : Montage
+        The electrodes that it reads.
+    rate : float
+        The rate of its windows, in Hz.
+    covariance : ndarray, shape (channels, channels)
+        For filling in a channel that goes bad.
+    temperature : float
+        Scales scores into honest odds; 0 for a decoder at chance.
+    validation : dict
+        The cross-validated report: "score", "interval", "chance", "at_chance" and more.
+    notes : list of str
+        What a person should know about its training.
+    simulated : bool
+        Whether it learned from simulated EEG.
+    trials : Trials or None
+        What it learned from, kept so that more can be added.
+    figures : dict
+        What `explain` draws, and a speller's calibration.
+    """
+
     recipe: Recipe
     estimator: Any
     montage: Montage
     rate: float
-    covariance: np.ndarray  # of the channels, for filling in one that goes bad
-    temperature: float = 1.0  # scales scores into honest odds; 0 for a decoder at chance
+    covariance: np.ndarray = field(repr=False)
+    temperature: float = 1.0
     validation: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     simulated: bool = False
-    trials: Trials | None = None  # kept, so that more can be added
-    figures: dict[str, Any] = field(default_factory=dict)  # for `explain`
+    trials: Trials | None = field(default=None, repr=False)
+    figures: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def kind(self) -> str:
+        """What it decides on: "trials", "switch" or "flashes"."""
         return self.recipe.about.kind
 
     @property
     def classes(self) -> tuple[str, ...]:
+        """The classes' names, in the order of scores and probabilities."""
         return tuple(str(name) for name in self.estimator.classes_)
 
     @property
-    def features(self) -> list[Any]:
+    def features(self) -> list["Feature"]:
         """The named features, if this decoder has any."""
-        return self.estimator.extractor_.features_ if hasattr(self.estimator, "extractor_") else []
+        if not hasattr(self.estimator, "extractor_"):
+            return []
+        return self.estimator.extractor_.features_
 
     @property
-    def regions(self) -> list[Any]:
+    def regions(self) -> list["Feature"]:
+        """The named features that lie in the brain, and not at an electrode."""
         return [feature for feature in self.features if feature.memberships is not None]
 
     def windows_of(self, trials: Trials) -> np.ndarray:
-        """This model's channels of trials that have them all, with bad ones filled in."""
+        """Take this model's channels from trials that have them all, and fill in the bad ones."""
         rows = [trials.montage.labels.index(label) for label in self.montage.labels]
         return interpolate_bad_channels(trials.data[:, rows], trials.bad[:, rows], self.covariance)
 
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
+        """Turn the estimator's scores, (..., classes), into probabilities of the same shape."""
         return softmax(self.temperature * scores, axis=-1)

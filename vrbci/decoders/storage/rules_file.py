@@ -3,7 +3,7 @@
 import copy
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -21,23 +21,30 @@ Width = Annotated[float, Field(gt=0)]
 
 
 class _Rule(Section):
+    """One [[rule]] table."""
+
     then: str | int
     conditions: dict[str, Annotated[Literal["low", "medium", "high", "any"], AnyCase]] = Field(alias="if")
     curves: dict[str, tuple[float, float, Width, Width]] = Field({})
 
 
 class _Rules(Section):
+    """The whole file."""
+
     format: int = FORMAT
     rule: list[_Rule] = Field(min_length=1, max_length=200)
 
 
 def _rules_of(model: Model) -> tuple[FuzzyRules, list[str]]:
-    if not isinstance(rules := getattr(model.estimator, "head_", None), FuzzyRules):
+    """Give a model's fuzzy rules, and the names of their features."""
+    rules = getattr(model.estimator, "head_", None)
+    if not isinstance(rules, FuzzyRules):
         raise UserError(f"A {model.recipe.method} model has no fuzzy rules. Train furia-rules or bandpower-rules.")
     return rules, list(model.estimator.extractor_.get_feature_names_out())
 
 
 def write_rules(model: Model, path: Path) -> None:
+    """Write a model's fuzzy rules as TOML."""
     rules, names = _rules_of(model)
     tables = [
         {
@@ -51,43 +58,54 @@ def write_rules(model: Model, path: Path) -> None:
 
 
 def _key(name: object) -> str:
+    """Reduce a name to what a person can be expected to type alike: not its case, spaces or kind of dash."""
     return re.sub(r"[-–—]", "-", "".join(str(name).lower().split()))
 
 
+def _curves_of(rule: _Rule, features: list[str], where: str) -> list[Any]:
+    """Give a rule's curve for each feature: the learned one while it fits its word, or else the word's own."""
+    keys = [_key(name) for name in features]
+    for name in rule.conditions:
+        if _key(name) not in keys:
+            raise UserError(f"{where}.if: the model has no feature '{name}'. Use one of: {listing(features, 12)}.")
+    words = {_key(name): word for name, word in rule.conditions.items()}
+    learned = {_key(name): curve for name, curve in rule.curves.items()}
+    curves: list[Any] = []
+    for key in keys:
+        word = words.get(key, "any")
+        if key in learned and word_for(np.array(learned[key])) == word:
+            curves.append(learned[key])
+        else:
+            curves.append(WORD_CURVES[word])
+    return curves
+
+
+def _class_of(rule: _Rule, classes: tuple[str, ...], where: str) -> int:
+    """Find the class that a rule concludes."""
+    keys = [_key(name) for name in classes]
+    if _key(rule.then) not in keys:
+        raise UserError(f"{where}.then: the model has no class '{rule.then}'. Use one of: {listing(classes)}.")
+    return keys.index(_key(rule.then))
+
+
 def with_rules(model: Model, path: Path) -> Model:
-    """A copy of the model that decides by this file's rules."""
+    """Make a copy of a model that decides by this file's rules."""
     model = copy.deepcopy(model)
-    rules, names = _rules_of(model)
-    keys, classes, curves, owners = list(map(_key, names)), list(map(_key, model.classes)), [], []
-    for number, rule in enumerate(checked(_Rules, read_toml(path, "rules file", FORMAT), path).rule, 1):
-        if unknown := [name for name in rule.conditions if _key(name) not in keys]:
-            raise UserError(
-                f"{path}: rule[{number}].if: the model has no feature '{unknown[0]}'. Use one of: {listing(names, 12)}."
-            )
-        if _key(rule.then) not in classes:
-            raise UserError(
-                f"{path}: rule[{number}].then: the model has no class '{rule.then}'. Use one of: "
-                f"{listing(model.classes)}."
-            )
-        words, learned = (
-            {_key(name): value for name, value in table.items()} for table in (rule.conditions, rule.curves)
-        )
-        row = []
-        for key in keys:
-            word = str(words.get(key, "any"))
-            row.append(
-                learned[key] if key in learned and word_for(np.array(learned[key])) == word else WORD_CURVES[word]
-            )
-        curves.append(row)
-        owners.append(classes.index(_key(rule.then)))
-    if silent := [name for k, name in enumerate(model.classes) if k not in owners]:
-        raise UserError(f"{path}: no rule concludes '{silent[0]}'. Give every class at least one rule.")
-    if (
-        np.shape(curves) != rules.curves_.shape
-        or not np.allclose(curves, rules.curves_, atol=1e-4)
-        or owners != list(rules.owners_)
-    ):
+    rules, features = _rules_of(model)
+    content = checked(_Rules, read_toml(path, "rules file", FORMAT), path)
+    curves = []
+    owners = []
+    for number, rule in enumerate(content.rule, 1):
+        where = f"{path}: rule[{number}]"
+        curves.append(_curves_of(rule, features, where))
+        owners.append(_class_of(rule, model.classes, where))
+    for index, name in enumerate(model.classes):
+        if index not in owners:
+            raise UserError(f"{path}: no rule concludes '{name}'. Give every class at least one rule.")
+    unchanged = owners == list(rules.owners_) and np.allclose(curves, rules.curves_, atol=1e-4)
+    if not unchanged:
         model.validation = {}
         model.notes.append("The rules were edited by hand, so the cross-validated score no longer applies.")
-    rules.curves_, rules.owners_ = np.array(curves), np.array(owners)
+    rules.curves_ = np.array(curves)
+    rules.owners_ = np.array(owners)
     return model

@@ -1,30 +1,40 @@
 """Several methods on several people, with every fold a job of its own."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Generator, Hashable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
+import numpy as np
 from joblib import Parallel, delayed, parallel_config
 
-from vrbci.decoders.training.fitting import Dataset, Progress, held_out, merge_folds, score_folds
+from vrbci.decoders.tasks.base import Progress
+from vrbci.decoders.training.fitting import Dataset, Fold, held_out, merge_folds, score_folds
+from vrbci.decoders.training.scoring import Report
 from vrbci.errors import UserError, first_line
 
+if TYPE_CHECKING:
+    from distributed import Client
+
+Key = TypeVar("Key", bound=Hashable)
+
 _PERSON = re.compile(r"sub-[a-z0-9]+|(?<![a-z])(subject|subj|participant|person|sub|s|p)[-_]?\d+", re.IGNORECASE)
+_CONNECT_SECONDS = 10
 
 
 def by_person(files: Sequence[Path]) -> dict[str, list[Path]]:
-    """Names such as S001R04, sub-07_run-1 and subject01-2 say whose a file is. Otherwise its folder does."""
+    """Group files by whose they are: names such as S001R04, sub-07_run-1 and subject01-2 say, or else the folder."""
     people: dict[str, list[Path]] = {}
     for file in files:
         match = _PERSON.search(file.name)
-        people.setdefault(match[0] if match else file.resolve().parent.name, []).append(file)
+        person = match[0] if match else file.resolve().parent.name
+        people.setdefault(person, []).append(file)
     return people
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[Any]:
+def _connect(address: str) -> Iterator["Client"]:
     try:
         from distributed import Client
     except ImportError as error:
@@ -32,7 +42,7 @@ def _cluster(address: str) -> Iterator[Any]:
             '--scheduler needs Dask. Install the extra: pip install ".[dask]" in the vrbci folder.'
         ) from error
     try:
-        client = Client(address, timeout=10)
+        client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise UserError(
             f"No Dask scheduler answers at {address} ({first_line(error)}). Start one, or check the address."
@@ -43,25 +53,32 @@ def _cluster(address: str) -> Iterator[Any]:
         yield client
 
 
-def _results(jobs: list[tuple[Any, ...]], workers: int, scheduler: str | None) -> Iterator[Any]:
-    if scheduler is None:
-        with parallel_config(backend="loky", inner_max_num_threads=1):
-            yield from Parallel(workers, return_as="generator")(delayed(held_out)(*job) for job in jobs)
-        return
-    with _cluster(scheduler) as client:
-        sent = {id(job[0]): job[0] for job in jobs}
-        sent = {key: client.scatter([dataset], hash=False)[0] for key, dataset in sent.items()}
-        for future in [client.submit(held_out, sent[id(dataset)], *masks, pure=False) for dataset, *masks in jobs]:
+def _run_here(
+    datasets: dict[Key, Dataset], jobs: list[tuple[Key, Fold]], workers: int
+) -> Generator[np.ndarray, None, None]:
+    calls = (delayed(held_out)(datasets[key], *fold) for key, fold in jobs)
+    with parallel_config(backend="loky", inner_max_num_threads=1):
+        yield from Parallel(workers, return_as="generator")(calls)
+
+
+def _run_on_cluster(
+    datasets: dict[Key, Dataset], jobs: list[tuple[Key, Fold]], address: str
+) -> Generator[np.ndarray, None, None]:
+    with _connect(address) as client:
+        # Each dataset travels once, however many folds it has.
+        sent = {key: client.scatter([dataset], hash=False)[0] for key, dataset in datasets.items()}
+        futures = [client.submit(held_out, sent[key], *fold, pure=False) for key, fold in jobs]
+        for future in futures:
             yield future.result()
 
 
-def compare(
-    datasets: dict[Any, Dataset], workers: int, scheduler: str | None, progress: Progress
-) -> dict[Any, dict[str, Any]]:
-    """The cross-validated report of each dataset."""
-    jobs = [(key, (dataset, *fold)) for key, dataset in datasets.items() for fold in dataset.folds()]
-    parts: dict[Any, list[Any]] = {key: [] for key in datasets}
-    for done, scores in enumerate(_results([job for _, job in jobs], workers, scheduler)):
-        parts[jobs[done][0]].append(scores)
-        progress((done + 1) / len(jobs))
+def compare(datasets: dict[Key, Dataset], workers: int, scheduler: str | None, progress: Progress) -> dict[Key, Report]:
+    """Cross-validate each dataset, in `workers` processes (-1 for one a core) or at a Dask scheduler's address."""
+    jobs = [(key, fold) for key, dataset in datasets.items() for fold in dataset.folds()]
+    results = _run_here(datasets, jobs, workers) if scheduler is None else _run_on_cluster(datasets, jobs, scheduler)
+    parts: dict[Key, list[np.ndarray]] = {key: [] for key in datasets}
+    with closing(results):
+        for done, ((key, _), scores) in enumerate(zip(jobs, results, strict=True), 1):
+            parts[key].append(scores)
+            progress(done / len(jobs))
     return {key: score_folds(dataset, merge_folds(dataset, parts[key])) for key, dataset in datasets.items()}

@@ -1,0 +1,20 @@
+"""Tasks: how each kind of decoder is cut, scored and run."""
+
+from vrbci.decoders.tasks.base import Task
+from vrbci.decoders.tasks.cued import CuedTask, FlickerTask
+from vrbci.decoders.tasks.flashes import FlashTask
+from vrbci.decoders.tasks.switch import SwitchTask
+from vrbci.decoders.training.trials import Recipe
+
+TASKS: dict[str, type[Task]] = {
+    "trials": CuedTask,
+    "flicker": FlickerTask,
+    "switch": SwitchTask,
+    "flashes": FlashTask,
+}
+
+
+def task_for(recipe: Recipe) -> Task:
+    """Make the task of a recipe's method."""
+    method = recipe.about
+    return TASKS[method.task or method.kind](recipe)
