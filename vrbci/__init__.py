@@ -1,8 +1,8 @@
-"""See, train and steer with your own brain. The names here are the public API; docs/python.md describes them."""
+"""See, train and steer with your own brain. __init__.pyi lists the public API; docs/python.md describes it."""
 
 import logging
-from importlib import import_module
-from typing import Any
+
+import lazy_loader
 
 from vrbci import moved
 
@@ -11,30 +11,8 @@ __version__ = "0.1.0"
 moved.install()
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
-# Loaded on first use, so that the command line starts at once.
-_HOMES = {
-    "api": "lead_field localize picture read_recording source_space to_source_estimate",
-    "errors": "UserError",
-    "head.grid": "load_grid",
-    "head.montage": "Montage",
-    "head.inverse": "Inverse",
-    "simulation.simulator": "Simulator",
-    "decoders.interpretable.furia": "FuriaFeatures",
-    "decoders.interpretable.fuzzy": "FuzzyRules",
-    "decoders.interpretable.estimators": "Furia FuriaRules BandPowerRules",
-    "decoders.imagery.riemann": "CSP Riemann",
-    "decoders.imagery.switch": "Switch SwitchRiemann",
-    "decoders.p300.estimators": "P300 Pearson",
-    "decoders.ssvep.estimator": "Ssvep",
-}
-_MODULE_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
-__all__ = list(_MODULE_OF)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module 'vrbci' has no attribute '{name}'")
-    return getattr(import_module(f"vrbci.{_MODULE_OF[name]}"), name)
+# Each name is loaded on first use, so that the command line starts at once.
+__getattr__, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 
 def __dir__() -> list[str]:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from vrbci.analysis import localize as offline
 from vrbci.engine.snapshot import BrainMap
@@ -16,9 +17,24 @@ from vrbci.head.grid import load_grid
 from vrbci.head.models import spheres
 from vrbci.head.montage import Montage
 
+if TYPE_CHECKING:
+    import mne
+    from PIL.Image import Image
+
 
 def lead_field(montage: Montage) -> np.ndarray:
-    """µV at each electrode for 1 nA·m along x, y and z at each voxel: (channels, 2394, 3)."""
+    """Compute what each electrode sees of a dipole at each voxel.
+
+    Parameters
+    ----------
+    montage : Montage
+        Every electrode needs a position.
+
+    Returns
+    -------
+    ndarray, shape (channels, 2394, 3)
+        µV for 1 nA·m along x, y and z.
+    """
     if not montage.placed.all():
         raise UserError(f"No position is known for {montage.names(~montage.placed)[0]}. Use 10-05 labels.")
     return spheres.lead_field(montage.positions)
@@ -32,56 +48,130 @@ def read_recording(
     unit: str | None = None,
     pick: Sequence[str] = (),
 ) -> recording.Recording:
-    """Open a file of any supported format. The options are those of the command line."""
+    """Open a file of any supported format. The options are those of the command line.
+
+    Parameters
+    ----------
+    path : str or Path
+    channels : sequence of str
+        The channels' names in order, where the file has none or wrong ones.
+    montage : str, optional
+        A cap's name, or a file of positions.
+    rate : float, optional
+        In Hz, in place of the file's.
+    unit : str, optional
+        The unit of the file's numbers, in place of what it says.
+    pick : sequence of str
+        Keep only these channels.
+
+    Returns
+    -------
+    Recording
+        With `rate`, `montage`, `samples`, `events`, and `read(start, stop)` for (channels, samples) in µV.
+    """
     return recording.read_recording(path, ReadOptions(tuple(channels), montage, rate, unit, tuple(pick)))
 
 
 def localize(
-    source: Any, band: tuple[float, float] = (8, 13), method: str = "sloreta", baseline: Any = None
+    source: recording.Recording | str | Path,
+    band: tuple[float, float] = (8, 13),
+    method: str = "sloreta",
+    baseline: recording.Recording | str | Path | None = None,
 ) -> np.ndarray:
-    """A recording's mean activity at each voxel or, against a baseline, its change in dB. Both may be paths."""
-    source, baseline = (read_recording(each) if isinstance(each, str | Path) else each for each in (source, baseline))
+    """Map a recording's mean activity in one band.
+
+    Parameters
+    ----------
+    source : Recording or path
+    band : (float, float)
+        In Hz.
+    method : str
+        The inverse, as for `Inverse`.
+    baseline : Recording or path, optional
+        What to compare with.
+
+    Returns
+    -------
+    ndarray, shape (2394,)
+        The activity at each voxel or, against a baseline, its change in dB.
+    """
+    if isinstance(source, str | Path):
+        source = read_recording(source)
+    if isinstance(baseline, str | Path):
+        baseline = read_recording(baseline)
     return offline.localize(source, MapSettings((band[0], band[1]), method), baseline).values
 
 
-def _voxelwise(values: Any) -> np.ndarray:
-    if np.shape(values)[:1] != (len(load_grid()),) or not np.isfinite(values).all():
-        raise UserError(
-            f"Expected finite values for {len(load_grid())} voxels, not an array of shape {np.shape(values)}."
-        )
-    return np.asarray(values, float)
+def _voxel_values(values: ArrayLike) -> np.ndarray:
+    """Check that these are finite values with one row for each voxel."""
+    array = np.asarray(values, float)
+    voxels = len(load_grid())
+    if array.shape[:1] != (voxels,) or not np.isfinite(array).all():
+        raise UserError(f"Expected finite values for {voxels} voxels, not an array of shape {array.shape}.")
+    return array
 
 
-def picture(values: Any, title: str = "Source map", unit: str = "", size: tuple[int, int] = (1280, 720)) -> Any:
-    """A value for each voxel, in the 3D head, as a Pillow image. A notebook shows it; `.save` writes it."""
-    from PIL import Image
+def picture(
+    values: ArrayLike, title: str = "Source map", unit: str = "", size: tuple[int, int] = (1280, 720)
+) -> "Image":
+    """Draw a value for each voxel in the 3D head.
+
+    Parameters
+    ----------
+    values : array, shape (2394,)
+    title : str
+    unit : str
+        For the colour bar.
+    size : (int, int)
+        Width and height in pixels.
+
+    Returns
+    -------
+    PIL.Image.Image
+        A notebook shows it, and `.save` writes it.
+    """
+    from PIL.Image import fromarray
 
     from vrbci.render.core import gl
 
-    gl.offscreen_canvas()
+    gl.offscreen_canvas()  # chooses how GL is reached, so it comes before the views' imports
     from vrbci.render.core.loop import still
     from vrbci.render.views.still import StillView
 
-    values = _voxelwise(np.squeeze(values))
-    scale, focus = max(float(np.abs(values).max()), 1e-30), int(np.abs(values).argmax())
-    shown = BrainMap((0, 0), "", values, scale, unit, bool(values.min() < 0), focus=focus, caption=title)
-    return Image.fromarray(still(lambda: StillView(shown), size))
+    activity = _voxel_values(np.squeeze(values))
+    focus = int(np.abs(activity).argmax())
+    scale = max(abs(float(activity[focus])), 1e-30)
+    signed = bool(activity.min() < 0)
+    shown = BrainMap((0, 0), "", activity, scale, unit, signed, focus=focus, caption=title)
+    return fromarray(still(lambda: StillView(shown), size))
 
 
-def source_space() -> Any:
-    """The voxels as MNE's discrete source space, in MNI metres."""
+def source_space() -> "mne.SourceSpaces":
+    """Give the voxels as MNE's discrete source space, in MNI metres."""
     import mne
 
-    mni = load_grid().mni
-    return mne.setup_volume_source_space(
-        "fsaverage", {"rr": mni / 1000, "nn": np.tile([0.0, 0, 1], (len(mni), 1))}, verbose="error"
-    )
+    metres = load_grid().mni / 1000
+    upward = np.tile([0.0, 0, 1], (len(metres), 1))
+    return mne.setup_volume_source_space("fsaverage", {"rr": metres, "nn": upward}, verbose="error")
 
 
-def to_source_estimate(values: Any, rate: float = 1.0) -> Any:
-    """(2394,), (2394, times) or (2394, 3, times), as MNE's estimate over `source_space()`."""
+def to_source_estimate(values: ArrayLike, rate: float = 1.0) -> "mne.VolSourceEstimate | mne.VolVectorSourceEstimate":
+    """Hand values over to MNE, as an estimate over `source_space()`.
+
+    Parameters
+    ----------
+    values : array, shape (2394,), (2394, times) or (2394, 3, times)
+    rate : float
+        Of the times, in Hz.
+
+    Returns
+    -------
+    mne.VolSourceEstimate or mne.VolVectorSourceEstimate
+    """
     import mne
 
-    values = _voxelwise(values)
-    kind = mne.VolVectorSourceEstimate if values.ndim == 3 else mne.VolSourceEstimate
-    return kind(values[:, None] if values.ndim == 1 else values, [np.arange(len(values))], 0.0, 1 / rate, "fsaverage")
+    data = _voxel_values(values)
+    if data.ndim == 1:
+        data = data[:, None]
+    estimate_class = mne.VolVectorSourceEstimate if data.ndim == 3 else mne.VolSourceEstimate
+    return estimate_class(data, [np.arange(len(data))], 0.0, 1 / rate, "fsaverage")

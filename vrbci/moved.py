@@ -59,14 +59,16 @@ def forward(module: str) -> Callable[[str], Any]:
 
 
 class _OldModules(MetaPathFinder, Loader):
-    """Stands in for the old modules that no longer have a file."""
+    """Stands in for the old modules that have no file."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        """Claim a module if it is an old one."""
         if name not in MOVED:
             return None
         return ModuleSpec(name, self)
 
     def exec_module(self, module: ModuleType) -> None:
+        """Make the module forward its names."""
         vars(module)["__getattr__"] = forward(module.__name__)
 
 

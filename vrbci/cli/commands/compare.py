@@ -1,3 +1,6 @@
+"""`vrbci compare`: cross-validate several methods on several people."""
+
+from statistics import fmean
 from typing import Annotated, Any
 
 import typer
@@ -28,30 +31,40 @@ def compare(
     from vrbci.decoders.training.trials import Recipe
 
     recipes = {name: Recipe(name, **training) for name in options.names(methods.lower())}
-    if not [recipe.about for recipe in recipes.values()]:
+    if not recipes:
         raise UserError("--methods is empty. Name some, such as riemann,furia.")
-    people, datasets, notes = comparing.by_person(files), {}, list[str]()
-    for person, own in people.items():
-        buffers = load_buffers(own, reading, notes)
+    for recipe in recipes.values():
+        recipe.about.load()  # an unknown method is refused before any file is read
+    people = comparing.by_person(files)
+    datasets = {}
+    notes: list[str] = []
+    for person, own_files in people.items():
+        buffers = load_buffers(own_files, reading, notes)
         for name, recipe in recipes.items():
             dataset = Dataset.of(buffers, recipe)
+            notes += [f"{person}, {name}: {note}" for note in dataset.notes]
             datasets[name, person] = dataset.shuffled(seed) if shuffle else dataset
-    with output.progress("Cross-validating") as report:
-        reports = comparing.compare(datasets, jobs or -1, scheduler, report)
+    with output.progress("Cross-validating") as progress:
+        reports = comparing.compare(datasets, jobs or -1, scheduler, progress)
     output.note(*notes)
-    results = {name: {person: reports[name, person] for person in people} for name in recipes}
-    means = {name: sum(report["score"] for report in own.values()) / len(own) for name, own in results.items()}
+    results = {}
+    for name in recipes:
+        by_person = {person: reports[name, person] for person in people}
+        results[name] = {"mean": fmean(report["score"] for report in by_person.values()), "people": by_person}
     if json:
-        return output.print_json(
-            {"methods": {name: {"mean": means[name], "people": results[name]} for name in recipes}}
-        )
-    rows = [[person, *(_cell(results[name][person]) for name in recipes)] for person in people]
-    output.print_table(["Person", *recipes], [*rows, ["Mean", *(f"{mean:.3f}" for mean in means.values())]])
+        output.print_json({"methods": results})
+    else:
+        _print_results(results, list(people))
+
+
+def _print_results(results: dict[str, dict[str, Any]], people: list[str]) -> None:
+    rows = [[person, *(_cell(result["people"][person]) for result in results.values())] for person in people]
+    rows.append(["Mean", *(f"{result['mean']:.3f}" for result in results.values())])
+    output.print_table(["Person", *results], rows)
     print("\nEach cell: score (95% interval; chance). One that is at chance does no better than guessing.")
 
 
 def _cell(report: dict[str, Any]) -> str:
     low, high = report["interval"]
-    return f"{report['score']:.2f} ({low:.2f}–{high:.2f}; {report['chance']:.2f})" + " at chance" * bool(
-        report["at_chance"]
-    )
+    text = f"{report['score']:.2f} ({low:.2f}–{high:.2f}; {report['chance']:.2f})"
+    return f"{text} at chance" if report["at_chance"] else text

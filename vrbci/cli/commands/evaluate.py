@@ -1,3 +1,5 @@
+"""`vrbci evaluate`: score a model on other recordings."""
+
 from typing import Any
 
 from vrbci.cli import options, output
@@ -16,17 +18,26 @@ def evaluate(
 ) -> None:
     """Score a model on other recordings, through the code that runs live."""
     from vrbci.decoders.storage.model_file import load_model
-    from vrbci.decoders.training.evaluation import evaluate as score
+    from vrbci.decoders.training import evaluation
+
+    loaded = load_model(model)
+    notes: list[str] = []
+    buffers = load_buffers(files, reading, notes)
+    with output.progress("Scoring") as progress:
+        report = evaluation.evaluate(loaded, buffers, adapt, sensitivity, progress)
+    output.note(*notes, *report["notes"])
+    if json:
+        output.print_json(report)
+    else:
+        _print_report(report)
+
+
+def _print_report(report: dict[str, Any]) -> None:
     from vrbci.decoders.training.scoring import in_words
 
-    loaded, notes = load_model(model), list[str]()
-    buffers = load_buffers(files, reading, notes)
-    with output.progress("Scoring") as report:
-        result = score(loaded, buffers, adapt, sensitivity, report)
-    output.note(*notes, *result["notes"])
-    if json:
-        return output.print_json(result)
-    print("Simulated EEG. " * result["simulated"] + in_words(result))
-    if early := result.get("early_stopping"):
-        print("Characters right, by repetitions:", *(f"{share:.0%}" for share in result["accuracy_by_repetitions"]))
+    caveat = "Simulated EEG. " if report["simulated"] else ""
+    print(caveat + in_words(report))
+    early = report.get("early_stopping")
+    if early:
+        print("Characters right, by repetitions:", *(f"{share:.0%}" for share in report["accuracy_by_repetitions"]))
         print(f"With early stopping: {early['text']}, at {early['mean_repetitions']:.1f} repetitions a character.")

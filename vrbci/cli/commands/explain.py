@@ -1,5 +1,7 @@
+"""`vrbci explain`: show what a model has learned."""
+
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -7,6 +9,10 @@ from vrbci.cli import display as showing
 from vrbci.cli import options, output
 from vrbci.paths import check_output
 from vrbci.render.core.display import Display
+
+if TYPE_CHECKING:
+    from vrbci.render.views.evoked import EvokedView
+    from vrbci.render.views.explain import ExplainView
 
 
 @options.with_groups(display=options.display)
@@ -29,11 +35,13 @@ def explain(
         check_output(out, ".png", ".html", ".toml", inputs=[model])
     loaded = load_model(model)
 
-    def make_view() -> Any:
+    def make_view() -> "EvokedView | ExplainView":
         from vrbci.render.views.evoked import EvokedView
         from vrbci.render.views.explain import ExplainView
 
-        return (EvokedView if is_evoked(loaded) else ExplainView)(loaded)
+        if is_evoked(loaded):
+            return EvokedView(loaded)
+        return ExplainView(loaded)
 
     if out is None:
         if not json or display.screenshot or display.video:
@@ -44,7 +52,10 @@ def explain(
         explanation.write_explanation(out, loaded, showing.picture(make_view, display.size))
     else:
         showing.save_picture(out, make_view, display.size)
-    output.note(*loaded.notes, *([f"Saved {out.resolve()}"] if out else []))
+    output.note(*loaded.notes)
+    if out is not None:
+        output.note(f"Saved {out.resolve()}")
     if json:
-        return output.print_json(explanation.summary(loaded))
-    print(explanation.score_line(loaded), *explanation.sentences(loaded), sep="\n")
+        output.print_json(explanation.summary(loaded))
+    else:
+        print(explanation.score_line(loaded), *explanation.sentences(loaded), sep="\n")

@@ -1,3 +1,5 @@
+"""`vrbci rules`: load edited fuzzy rules into a model."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -24,5 +26,6 @@ def rules(
     save_model(edited, out)
     output.note(*edited.notes, f"Saved {out.resolve()}")
     if json:
-        return output.print_json(explanation.summary(edited))
-    print(*explanation.sentences(edited), sep="\n")
+        output.print_json(explanation.summary(edited))
+    else:
+        print(*explanation.sentences(edited), sep="\n")

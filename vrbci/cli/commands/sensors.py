@@ -1,5 +1,8 @@
+"""`vrbci sensors`: rank electrodes for P300."""
+
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from statistics import fmean
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -9,6 +12,12 @@ from vrbci.cli.loading import load_buffers
 from vrbci.errors import UserError
 from vrbci.paths import check_output
 from vrbci.render.core.display import Display
+
+if TYPE_CHECKING:
+    from vrbci.head.montage import Montage
+    from vrbci.render.views.sensors import SensorsView
+
+Curve = list[dict[str, float]]  # scores for each number of electrodes
 
 
 @options.with_groups(training=options.training, reading=options.reading, display=options.display)
@@ -38,53 +47,66 @@ def sensors(
 
     if out is not None:
         check_output(out, ".png", inputs=files)
-    notes, people = list[str](), {}
+    notes: list[str] = []
     buffers = {person: load_buffers(own, reading, notes) for person, own in by_person(files).items()}
-    every = [buffer.montage for own in buffers.values() for buffer in own]
-    montage = every[0].pick([i for i, label in enumerate(every[0].labels) if all(label in m.labels for m in every)])
+    montage = _shared_channels([buffer.montage for own in buffers.values() for buffer in own])
     if keep > len(montage):
         raise UserError(
             f"--keep {keep} is more than the {len(montage)} channels that these files share. Give at most that."
         )
     datasets = {person: Dataset.of(own, Recipe("p300", **training), montage) for person, own in buffers.items()}
-    epochs = {
-        person: selection.Epochs.of(dataset, np.ones(len(dataset.trials), bool)) for person, dataset in datasets.items()
-    }
+    everyones_epochs = []
+    people: dict[str, dict[str, Any]] = {}
     for person, dataset in datasets.items():
-        with output.progress(f"Cross-validating {person}") as report:
-            curve = selection.accuracy_curve(dataset, keep, cost, xdawn, report)
-        people[person] = {
-            "keep": [montage.labels[i] for i in selection.eliminate([epochs[person]], cost, xdawn)[:keep]],
-            "curve": curve,
-        }
-    ranking = selection.eliminate(list(epochs.values()), cost, xdawn)
-    names, curves = [montage.labels[i] for i in ranking], [person["curve"] for person in people.values()]
-    curve = [
-        {key: float(np.mean([point[key] for point in points])) for key in points[0]}
-        for points in zip(*curves, strict=True)
-    ]
+        notes += [f"{person}: {note}" for note in dataset.notes]
+        epochs = selection.Epochs.of(dataset, np.ones(len(dataset.trials), bool))
+        everyones_epochs.append(epochs)
+        with output.progress(f"Cross-validating {person}") as progress:
+            own_curve = selection.accuracy_curve(dataset, keep, cost, xdawn, progress)
+        own_best = selection.eliminate([epochs], cost, xdawn)[:keep]
+        people[person] = {"keep": [montage.labels[row] for row in own_best], "curve": own_curve}
+    ranking = selection.eliminate(everyones_epochs, cost, xdawn)
+    names = [montage.labels[row] for row in ranking]
+    curve = _mean_curve([own["curve"] for own in people.values()])
 
-    def make_view() -> Any:
+    def make_view() -> "SensorsView":
         from vrbci.render.views.sensors import SensorsView
 
-        return SensorsView(
-            montage, ranking, keep, curve, f"{cost}, {'with' if xdawn else 'without'} xDAWN", len(people)
-        )
+        judged_by = f"{cost}, {'with' if xdawn else 'without'} xDAWN"
+        return SensorsView(montage, ranking, keep, curve, judged_by, len(people))
 
     output.note(*notes)
     if json:
         output.print_json({"keep": names[:keep], "ranking": names, "curve": curve, "people": people})
     else:
-        print(
-            *(f"{person}: {', '.join(own['keep'])}" for person, own in people.items() if len(people) > 1),
-            sep="\n",
-            end="\n" * (len(people) > 1),
-        )
-        print(f"{'Common set' if len(people) > 1 else 'Keep'}: --pick {','.join(names[:keep])}\n")
-        rows = [[f"{point['electrodes']:.0f}", f"{point['auc']:.3f}", f"{point['accuracy']:.0%}"] for point in curve]
-        output.print_table(["Electrodes", "Flash AUC", "Characters, 1–5 repetitions"], rows)
+        _print_choice(names[:keep], curve, people)
     if out is not None:
         showing.save_picture(out, make_view, display.size)
         output.note(f"Saved {out.resolve()}")
     elif not json or display.screenshot:
         showing.show_still(make_view, display, "sensors")
+
+
+def _shared_channels(montages: list["Montage"]) -> "Montage":
+    """Keep those of the first montage's channels that all have."""
+    shared = set.intersection(*(set(montage.labels) for montage in montages))
+    first = montages[0]
+    return first.pick([row for row, label in enumerate(first.labels) if label in shared])
+
+
+def _mean_curve(curves: list[Curve]) -> Curve:
+    mean = []
+    for points in zip(*curves, strict=True):
+        mean.append({key: fmean(point[key] for point in points) for key in points[0]})
+    return mean
+
+
+def _print_choice(kept: list[str], curve: Curve, people: dict[str, dict[str, Any]]) -> None:
+    heading = "Keep"
+    if len(people) > 1:
+        heading = "Common set"
+        for person, own in people.items():
+            print(f"{person}: {', '.join(own['keep'])}")
+    print(f"{heading}: --pick {','.join(kept)}\n")
+    rows = [[f"{point['electrodes']:.0f}", f"{point['auc']:.3f}", f"{point['accuracy']:.0%}"] for point in curve]
+    output.print_table(["Electrodes", "Flash AUC", "Characters, 1–5 repetitions"], rows)

@@ -1,3 +1,5 @@
+"""`vrbci train`: fit a decoder to recordings."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +9,10 @@ from vrbci.cli import options, output
 from vrbci.cli.loading import load_buffers
 from vrbci.paths import check_output
 
-_METHODS = "furia, furia-rules, bandpower-rules, csp, riemann, switch, switch-riemann, p300, p300-pearson or ssvep."
+_METHODS = (
+    "furia, furia-rules, bandpower-rules, csp, riemann, switch, switch-riemann, p300, p300-pearson, ssvep, "
+    "or a plug-in's."
+)
 
 
 @options.with_groups(training=options.training, reading=options.reading)
@@ -26,15 +31,17 @@ def train(
     from vrbci.decoders.training.trials import Recipe
     from vrbci.reports.model import explanation
 
-    recipe, notes = Recipe(method.lower(), **training), list[str]()
-    recipe.about.load()
+    recipe = Recipe(method.lower(), **training)
+    recipe.about.load()  # an unknown method is refused before any file is read
     check_output(out, inputs=files)
     check_model_output(out)
+    notes: list[str] = []
     dataset = fitting.Dataset.of(load_buffers(files, reading, notes), recipe)
     with output.progress(f"Training {recipe.method}") as report:
         model = fitting.train(dataset, report)
     save_model(model, out)
     output.note(*notes, *model.notes, f"Saved {out.resolve()}")
     if json:
-        return output.print_json(explanation.summary(model))
-    print(explanation.score_line(model), *explanation.sentences(model), sep="\n")
+        output.print_json(explanation.summary(model))
+    else:
+        print(explanation.score_line(model), *explanation.sentences(model), sep="\n")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vrbci.decoders.model import Model
+from vrbci.decoders.tasks import task_for
 from vrbci.decoders.training.scoring import in_words
 from vrbci.engine.stages.source_map import decibels
 from vrbci.head.inverse import Inverse
@@ -15,33 +16,37 @@ from vrbci.reports.page import embedded, write_page
 
 
 def sentences(model: Model) -> list[str]:
+    """Put a model's rules into words. A black box has none."""
     if hasattr(model.estimator, "sentences"):
         return list(model.estimator.sentences())
-    if model.kind == "switch":
-        return [
-            f"if 8–30 Hz covariance lies within {model.estimator.radius_:.1f} of the mean of on, "
-            "and is more like on than off, for 1 s, then fire"
-        ]
-    return [evoked_of(model).sentence] if is_evoked(model) else []
+    if is_evoked(model):
+        return [evoked_of(model).sentence]
+    return task_for(model.recipe).sentences(model)
 
 
 def score_line(model: Model) -> str:
-    score = f"Cross-validated: {in_words(model.validation)}" if model.validation else ""
-    return " ".join(filter(None, ["Trained on simulated EEG." * model.simulated, score]))
+    """Say how well a model did, and whether its EEG was simulated."""
+    parts = []
+    if model.simulated:
+        parts.append("Trained on simulated EEG.")
+    if model.validation:
+        parts.append(f"Cross-validated: {in_words(model.validation)}")
+    return " ".join(parts)
 
 
 def contrasts(model: Model) -> np.ndarray | None:
-    """Each class's 8–30 Hz activity against the mean of the others, in dB: (classes, voxels)."""
+    """Map each class's 8–30 Hz activity against the mean of the others: (classes, voxels) in dB, where it can be."""
     if model.montage.placed.sum() < FEWEST_FOR_INVERSE or "covariances" not in model.figures:
         return None
     inverse = Inverse(model.montage)
     maps = np.array([inverse.activity(covariance) for covariance in model.figures["covariances"]])
-    return decibels(maps, (maps.sum(0) - maps) / (len(maps) - 1))
+    mean_of_others = (maps.sum(0) - maps) / (len(maps) - 1)
+    return decibels(maps, mean_of_others)
 
 
 def summary(model: Model) -> dict[str, Any]:
-    """For --json."""
-    about = {
+    """Describe a model, for --json and for its page."""
+    about: dict[str, Any] = {
         "method": model.recipe.method,
         "classes": model.classes,
         "channels": model.montage.labels,
@@ -53,10 +58,13 @@ def summary(model: Model) -> dict[str, Any]:
         "rules": sentences(model),
         "notes": model.notes,
     }
-    return about | ({"regions": [region.describe() for region in model.regions]} if model.regions else {})
+    if model.regions:
+        about["regions"] = [region.describe() for region in model.regions]
+    return about
 
 
 def write_explanation(path: Path, model: Model, picture: np.ndarray) -> None:
+    """Write a model's page as one HTML file, with this picture in it."""
     features = [feature.describe() for feature in model.features]
     write_page(
         path, "explanation", about=summary(model), score=score_line(model), features=features, picture=embedded(picture)
