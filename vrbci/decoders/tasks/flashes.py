@@ -7,7 +7,16 @@ import numpy as np
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.model import Model
 from vrbci.decoders.online.rules import Decision
-from vrbci.decoders.p300.flashes import OTHER, SYMBOLS, TARGET, Flash, calibration_of, flashes_in, spelling_report
+from vrbci.decoders.p300.flashes import (
+    OTHER,
+    SYMBOLS,
+    TARGET,
+    Calibration,
+    Flash,
+    calibration_of,
+    flashes_in,
+    spelling_report,
+)
 from vrbci.decoders.tasks.base import Cue, Progress, RunningDecoder, Task, Truth, WindowLimits
 from vrbci.decoders.training.scoring import Report, auc_report
 from vrbci.decoders.training.trials import Trials
@@ -19,6 +28,13 @@ _LATEST_SECONDS = 2.0
 def _margins(scores: np.ndarray) -> np.ndarray:
     """Tell how much more each flash looks like a target than not."""
     return scores[:, 1] - scores[:, 0]
+
+
+def _spelling(truth: Truth, margins: np.ndarray, calibration: Calibration | None) -> Report:
+    """Report the text that the flashes spell. An oddball run, or one with shuffled labels, spells nothing."""
+    if not truth.flashes:
+        margins = np.empty(0)
+    return spelling_report(truth.flashes, margins, calibration)
 
 
 class FlashTask(Task):
@@ -71,7 +87,7 @@ class FlashTask(Task):
         """Report the flashes' AUC, and the text that they spell."""
         margins = _margins(scores)
         targets = trials.labels == TARGET
-        spelling = spelling_report(truth.flashes, margins, calibration_of(margins, targets))
+        spelling = _spelling(truth, margins, calibration_of(margins, targets))
         return auc_report(targets, margins) | spelling
 
     def finish(self, model: Model, trials: Trials, truth: Truth, scores: np.ndarray) -> None:
@@ -96,5 +112,5 @@ class FlashTask(Task):
             raise self.no_trials_error(buffers)
         margins = _margins(np.array(scores))
         calibration = decoders[0].model.figures.get("calibration")
-        spelling = spelling_report(self.truth(buffers).flashes, margins, calibration)
+        spelling = _spelling(self.truth(buffers), margins, calibration)
         return auc_report(np.array(targets), margins) | spelling
