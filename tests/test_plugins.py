@@ -56,7 +56,7 @@ def results(folder):
     pip("install", package, "--target", folder / "site")
     imagery_file(folder / "learn_raw.fif", each=20)
     imagery_file(folder / "test_raw.fif", seed=1)
-    (folder / "quiz.toml").write_text('paradigm = "quiz"\n')
+    (folder / "quiz.toml").write_text('title = "Quiz"\nparadigm = "quiz"\n[task]\ntrials = 10\n')
     done = subprocess.run(
         [sys.executable, "-c", _RUN_ALL, *_COMMANDS.values()],
         cwd=folder,
