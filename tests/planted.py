@@ -14,8 +14,11 @@ SOURCES = {
 
 
 def planted_trials(classes, each=25, seed=0):
-    simulator, rng = Simulator(seed=seed), np.random.default_rng(seed)
-    labels, seconds = rng.permutation(np.repeat(list(classes), each)), np.arange(512) / 256
+    """Give trials of 2 s at 256 Hz, their labels and the channel names. Each class has its own source in SOURCES."""
+    simulator = Simulator(seed=seed)
+    rng = np.random.default_rng(seed)
+    labels = rng.permutation(np.repeat(list(classes), each))
+    seconds = np.arange(512) / 256
     trials = np.array([simulator.generate(2) for _ in labels])
     for name in classes:
         phases = 2 * np.pi * (SOURCES[name].frequency * seconds + rng.uniform(size=(each, 1, 1)))
@@ -25,7 +28,9 @@ def planted_trials(classes, each=25, seed=0):
 
 def imagery_file(path, classes=("left", "right"), each=10, seed=0, setup="19", change=lambda data: data):
     """A calibration run: each cue lasts 4 s, after 3 s of rest."""
-    simulator, parts, events = Simulator(setup, seed), [], []
+    simulator = Simulator(setup, seed)
+    parts = []
+    events = []
     for number, name in enumerate(np.random.default_rng(seed).permutation(np.repeat(classes, each))):
         for task, seconds in ((None, 3), (name, 4)):
             simulator.participant.imagine(task)

@@ -61,13 +61,15 @@ def test_singular_data_still_decodes(estimator):
 
 @given(st.integers(0, 999), st.integers(2, 4))
 def test_the_statistic_is_the_root_of_f(seed, count):
-    values, classes = np.random.default_rng(seed).standard_normal((25, 6)), np.arange(25) % count
+    values = np.random.default_rng(seed).standard_normal((25, 6))
+    classes = np.arange(25) % count
     expected = stats.f_oneway(*(values[classes == k] for k in range(count))).statistic
     np.testing.assert_allclose(PermutationTest(classes, 10)(values).strength ** 2, expected, rtol=1e-3, atol=1e-5)
 
 
 def test_the_maximum_statistic_holds_the_family_wise_error():
-    rng, test = np.random.default_rng(0), PermutationTest(np.arange(30) % 2, 200)
+    rng = np.random.default_rng(0)
+    test = PermutationTest(np.arange(30) % 2, 200)
     assert 0.02 < np.mean([test(rng.standard_normal((30, 100))).p.min() <= 0.05 for _ in range(400)]) < 0.08
 
 
@@ -91,10 +93,8 @@ def test_regions_merge_only_when_they_overlap_touch_and_agree():
 
 @given(st.sampled_from([100.0, 160.0, 256.0]), st.floats(9, 25), st.floats(-1e4, 1e4))
 def test_band_covariance_is_a_sine_s_power_whatever_its_offset(rate, frequency, offset):
-    spectra, wave = (
-        spectra_for(rate, int(2 * rate)),
-        offset + 10 * np.sin(2 * np.pi * frequency * np.arange(2 * rate) / rate),
-    )
+    spectra = spectra_for(rate, int(2 * rate))
+    wave = offset + 10 * np.sin(2 * np.pi * frequency * np.arange(2 * rate) / rate)
     assert spectra.covariances(wave[None] @ spectra.basis, (5.0, 30.0))[0, 0] == pytest.approx(50, rel=0.06)
 
 
@@ -111,12 +111,14 @@ def test_each_word_s_curve_reads_as_that_word():
 
 
 def test_a_switch_fires_after_a_second_on_and_rearms_after_a_second_off():
-    trigger, states = Trigger(0.125), [1] * 7 + [0] + [1] * 20 + [0] * 7 + [1] * 9 + [0] * 8 + [1] * 8
+    trigger = Trigger(0.125)
+    states = [1] * 7 + [0] + [1] * 20 + [0] * 7 + [1] * 9 + [0] * 8 + [1] * 8
     assert np.flatnonzero([trigger.update(bool(on)) for on in states]).tolist() == [15, 59]
 
 
 @pytest.mark.parametrize("estimator", [Switch, SwitchRiemann])
 def test_a_switch_takes_an_artefact_for_off(estimator):
-    switch, on = estimator(256, CHANNELS).fit(TRIALS, LABELS), TRIALS[LABELS == "b"]
+    switch = estimator(256, CHANNELS).fit(TRIALS, LABELS)
+    on = TRIALS[LABELS == "b"]
     assert np.mean(switch.predict(on) == "b") > 0.8
     assert set(switch.predict(on + np.random.default_rng(0).normal(0, 80, on.shape))) == {"a"}

@@ -1,13 +1,13 @@
 """FuRIA: which fuzzy regions, in which bands, tell mental tasks apart."""
 
 from itertools import pairwise
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from scipy.linalg import eigh
 from sklearn.covariance import ledoit_wolf
 
-from vrbci.decoders.base import Channels
+from vrbci.decoders.base import Channels, Labels, TrialsLike, class_means
 from vrbci.decoders.interpretable.features import Feature, NamedFeatures, span_weights
 from vrbci.decoders.interpretable.permutation import PermutationTest
 from vrbci.decoders.interpretable.regions import Extent, Region, RegionFinder
@@ -18,7 +18,7 @@ from vrbci.head.inverse import REGULARIZATION, Inverse
 from vrbci.head.models.spheres import CENTRE
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 
-LEVELS = (0.01, 0.05, 0.2, 1.0)
+LEVELS = (0.01, 0.05, 0.2, 1.0)  # of significance, relaxed in turn until a region appears
 _SMOOTHING_MM = 5.0
 _SPANS = 5
 _MOST_MODES = 64
@@ -27,13 +27,49 @@ _SLOW_REGIONS = 2
 _CLEAR_T = 8.0
 _REGION_MODES = 14
 _REGULARIZATION = 0.05
+_NEAR_THE_EYES_MM = 40  # electrodes further forward are kept out of slow potentials
+_ECHO_CORRELATION = 0.8
+_MOST_CANDIDATES = 30
+_LOWEST_HZ = 3
+_HIGHEST_HZ = 45
 
 
 class FuriaFeatures(NamedFeatures):
-    """Learns `features_`, each a fuzzy region with its band or time span.
+    """A transformer that learns which fuzzy brain regions, in which bands, tell the classes apart.
 
-    `published` keeps to the paper: no slow potentials, smoothing or data-driven filters. `level_` is
-    the corrected level at which regions appeared; above 0.01 they are tentative.
+    This is FuRIA (Lotte, Lécuyer and Arnaldi 2008). It needs at least eight electrodes with known places.
+
+    Parameters
+    ----------
+    rate : float, optional
+        Samples a second. Arrays need it; MNE epochs bring their own.
+    channels : Montage or sequence of str, optional
+        An array's channels. Those of epochs are matched by name, and ``info["bads"]`` is honoured.
+    lead : float
+        Seconds at the start of each trial that are only a run-up.
+    published : bool
+        Keep to the paper: no slow potentials, smoothing or data-driven filters.
+    crisp : bool
+        Weigh all voxels of a region alike.
+    slow : bool
+        Also look for slow potentials.
+    most : int
+        The most features to keep. With `published`, all are kept.
+    seed : int
+        Seeds the permutations.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (classes,)
+        The labels, sorted.
+    montage_ : Montage
+        The channels in use.
+    features_ : list of Feature
+        Each is a region, with its band in Hz or its time span in seconds.
+    level_ : float
+        The corrected level of significance at which regions appeared. Above 0.01 they are tentative.
+    centre_, spread_ : ndarray, shape (features,)
+        Each feature's mean and standard deviation over the fitted trials.
     """
 
     def __init__(
@@ -48,67 +84,79 @@ class FuriaFeatures(NamedFeatures):
         seed: int = 0,
     ) -> None:
         super().__init__(rate, channels, lead)
-        self.published, self.crisp, self.slow, self.most, self.seed = published, crisp, slow, most, seed
+        self.published = published
+        self.crisp = crisp
+        self.slow = slow
+        self.most = most
+        self.seed = seed
 
-    def fit(self, X: Any, y: Any = None) -> Self:
+    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
+        """Learn from epochs or an array (trials, channels, samples) in µV. `y` defaults to the epochs' event codes."""
         trials, classes = self._adopt(X, y)
-        if (placed := int(self.montage_.placed.sum())) < FEWEST_FOR_INVERSE:
+        placed = int(self.montage_.placed.sum())
+        if placed < FEWEST_FOR_INVERSE:
             raise UserError(
                 f"FuRIA needs at least {FEWEST_FOR_INVERSE} placed electrodes, and these trials have {placed}. "
                 "Train bandpower-rules instead, or name the channels with --channels."
             )
-        finder, inverse = self.rhythm_finder(trials, classes), self._inverse()
-        for level in LEVELS:
-            if regions := finder.find(level):
-                break
-        else:
-            raise UserError("No voxel differs between the classes. Check that the channels carry EEG.")
-        self.level_ = level
-        regions = regions if self.published else _worth_keeping(regions)
-        slow = self._slow_features(trials, classes, finder.test) if self.slow and not self.published else []
+        inverse = self._inverse()
+        finder = self.rhythm_finder(trials, classes, inverse)
+        self.level_, regions = _strictest_regions(finder)
+        if not self.published:
+            regions = _worth_keeping(regions)
         spectra, waves = self._spectra(trials)
         self.features_ = [self._rhythm(region, spectra, waves, classes, inverse) for region in regions]
         if not self.published:
+            slow = self._slow_features(trials, classes, finder.test) if self.slow else []
             self.features_ = self._without_echoes(trials, classes)[: self.most - len(slow)] + slow
         self._standardize(trials)
         return self
 
     def _without_echoes(self, trials: np.ndarray, classes: np.ndarray) -> list[Feature]:
-        """One source is often found again in the blur around it. Such a region adds nothing but length to the rules."""
+        """Drop each feature that follows an earlier one closely.
+
+        One source is often found again in the blur around it. Such a region adds nothing but length to the rules.
+        """
         self._standardize(trials)
         values = self.transform(trials)
-        values -= np.array([values[classes == k].mean(0) for k in np.unique(classes)])[classes]
-        alike, kept = np.atleast_2d(np.corrcoef(values.T)), list[int]()
-        for column in range(len(alike)):
-            kept += [column] if np.all(alike[column, kept] < 0.8) else []
+        residuals = values - class_means(values, classes)[classes]
+        correlations = np.atleast_2d(np.corrcoef(residuals.T))
+        kept: list[int] = []
+        for column in range(len(correlations)):
+            if np.all(correlations[column, kept] < _ECHO_CORRELATION):
+                kept.append(column)
         return [self.features_[column] for column in kept]
 
-    def _inverse(self) -> Inverse:
-        return Inverse(self.montage_, regularization=REGULARIZATION if self.published else _REGULARIZATION)
+    def _inverse(self, without: np.ndarray | None = None) -> Inverse:
+        """Build the sLORETA inverse for the fitted cap, less the electrodes in the mask `without`."""
+        regularization = REGULARIZATION if self.published else _REGULARIZATION
+        return Inverse(self.montage_, regularization=regularization, bad=without)
 
-    def rhythm_finder(self, trials: np.ndarray, classes: np.ndarray) -> RegionFinder:
-        """Step 1, at each frequency from 3 to 45 Hz."""
-        (spectra, waves), inverse, test = (
-            self._spectra(trials),
-            self._inverse(),
-            PermutationTest(classes, seed=self.seed),
-        )
+    def rhythm_finder(self, trials: np.ndarray, classes: np.ndarray, inverse: Inverse | None = None) -> RegionFinder:
+        """Test every voxel at each frequency from 3 to 45 Hz (step 1). `classes` are indices."""
+        if inverse is None:
+            inverse = self._inverse()
+        spectra, waves = self._spectra(trials)
+        # On a dense cap the strongest scalp modes are enough, and far quicker.
         flat = inverse.kernel.reshape(-1, trials.shape[1])
         modes = np.linalg.eigh(flat.T @ flat)[1][:, -_MOST_MODES:]
-        kernel, waves = (inverse.kernel @ modes).astype(np.float32), (modes.T @ waves).astype(np.float32)
+        kernel = (inverse.kernel @ modes).astype(np.float32)
+        waves = (modes.T @ waves).astype(np.float32)
+        # A voxel's activity is trace(Q C). Both are symmetric, so one triangle serves, with its off-diagonal doubled.
         rows, columns = np.triu_indices(modes.shape[1])
-        forms = (kernel.transpose(0, 2, 1) @ kernel)[:, rows, columns] * np.where(rows == columns, 1, 2).astype(
-            np.float32
-        )
+        multiplicity = np.where(rows == columns, 1, 2).astype(np.float32)
+        forms = (kernel.transpose(0, 2, 1) @ kernel)[:, rows, columns] * multiplicity
 
-        def activity(band: Extent) -> np.ndarray:
+        def log_activity(band: Extent) -> np.ndarray:
             covariances = spectra.covariances(waves, (band[0] - 1, band[1] + 1))
             return np.log(np.maximum(covariances[:, rows, columns] @ forms.T, 1e-12))
 
-        top = int(min(45, 0.45 * self.rate_))
-        return RegionFinder(activity, [(float(f), float(f)) for f in range(3, top + 1)], test, touching=1)
+        highest = int(min(_HIGHEST_HZ, 0.45 * self.rate_))
+        bands = [(float(frequency), float(frequency)) for frequency in range(_LOWEST_HZ, highest + 1)]
+        return RegionFinder(log_activity, bands, PermutationTest(classes, seed=self.seed), touching=1)
 
     def _memberships(self, region: Region) -> np.ndarray:
+        """Weigh a region's voxels: crisp, as published, or smoothed."""
         if self.crisp:
             return region.voxels.astype(float)
         if self.published:
@@ -119,7 +167,9 @@ class FuriaFeatures(NamedFeatures):
     def _rhythm(
         self, region: Region, spectra: Spectra, waves: np.ndarray, classes: np.ndarray, inverse: Inverse
     ) -> Feature:
-        memberships, band = self._memberships(region), (region.extent[0] - 1, region.extent[1] + 1)
+        """Turn a region into a feature: a few spatial filters that give its power in its band."""
+        memberships = self._memberships(region)
+        band = (region.extent[0] - 1, region.extent[1] + 1)
         covariances = spectra.covariances(waves, band)
         values, vectors = np.linalg.eigh(inverse.region_form(memberships / memberships.sum()))
         strong = values > 1e-4 * values[-1]
@@ -128,20 +178,22 @@ class FuriaFeatures(NamedFeatures):
             modes = filters[-_REGION_MODES:]
             filters = _sharpened(modes @ covariances @ modes.T, classes, region.pattern) @ modes
         # t is nearly level across a source's blur. The difference in power is what peaks at the source.
-        means = [inverse.activity(covariances[classes == k].mean(0)) for k in np.unique(classes)]
+        means = [inverse.activity(mean) for mean in class_means(covariances, classes)]
         difference = np.ptp(means, axis=0).astype(float) * (memberships > 0)
         centre = load_grid().centre_of(memberships * (difference / (difference.max() + 1e-30) + 1e-3) ** 4)
         place = load_grid().region_name(memberships)
         return Feature(place, filters, band, None, memberships, region.strength, centre=centre)
 
     def _slow_features(self, trials: np.ndarray, classes: np.ndarray, test: PermutationTest) -> list[Feature]:
-        """The same five steps, on signed current in spans of time."""
-        near_eyes = self.montage_.positions[:, 1] > 40
+        """Find slow potentials by the same five steps, on signed current in spans of time."""
+        near_eyes = self.montage_.positions[:, 1] > _NEAR_THE_EYES_MM
         if np.sum(self.montage_.placed & ~near_eyes) < FEWEST_FOR_INVERSE:
             return []
-        inverse, length = Inverse(self.montage_, regularization=_REGULARIZATION, bad=near_eyes), trials.shape[2]
+        inverse = self._inverse(without=near_eyes)
+        length = trials.shape[2]
         edges = np.linspace(0, (length - self.lead_) / self.rate_, _SPANS + 1).round(3).tolist()
-        behind, outward = load_grid().mni[:, 1] < _BEHIND_THE_EYES_MM, load_grid().mni - CENTRE
+        behind = load_grid().mni[:, 1] < _BEHIND_THE_EYES_MM
+        outward = load_grid().mni - CENTRE
 
         def scalp(span: Extent) -> np.ndarray:
             return trials @ span_weights(span, length, self.lead_, self.rate_)
@@ -164,8 +216,19 @@ class FuriaFeatures(NamedFeatures):
         return features
 
 
+def _strictest_regions(finder: RegionFinder) -> tuple[float, list[Region]]:
+    """Give the strictest level at which any region appears, and its regions."""
+    for level in LEVELS:
+        if regions := finder.find(level):
+            return level, regions
+    raise UserError("No voxel differs between the classes. Check that the channels carry EEG.")
+
+
 def _worth_keeping(regions: list[Region]) -> list[Region]:
-    """The strong regions. A clear one in a band of its own comes first, or a loud source's blur would crowd it out."""
+    """Keep the strong regions.
+
+    A clear one in a band of its own comes first, or a loud source's blur would crowd it out.
+    """
 
     def leads(at: int, one: Region) -> bool:
         rivals = [other.extent for other in regions[:at] if other.pattern == one.pattern]
@@ -173,20 +236,22 @@ def _worth_keeping(regions: list[Region]) -> list[Region]:
 
     leaders = [region for at, region in enumerate(regions) if leads(at, region)]
     strong = [region for region in regions if region not in leaders and region.strength > 0.5 * regions[0].strength]
-    return (leaders + strong)[:30]
+    return (leaders + strong)[:_MOST_CANDIDATES]
 
 
 def _sharpened(covariances: np.ndarray, classes: np.ndarray, pattern: int) -> np.ndarray:
-    """Of a region's own modes, the two mixtures that change most, and in the same direction as the region."""
+    """Find the two mixtures of a region's own modes that change most, in the same direction as the region."""
     odd_one, higher = divmod(pattern, 2)
     ours, others = (shrunk(covariances[mask].mean(0), 0.01) for mask in (classes == odd_one, classes != odd_one))
     vectors = eigh(ours, ours + others)[1]
-    return (vectors[:, ::-1] if higher else vectors)[:, :2].T
+    if higher:
+        vectors = vectors[:, ::-1]
+    return vectors[:, :2].T
 
 
 def _beamformer(scalp: np.ndarray, classes: np.ndarray, weights: np.ndarray, used: np.ndarray) -> np.ndarray:
-    """A filter that passes the scalp pattern of the region's class difference, and cancels the background."""
+    """Make a filter that passes the scalp pattern of the region's class difference, and cancels the background."""
     centring = np.diag(used) - np.outer(used, used) / used.sum()
     scalp = (scalp - scalp.mean(0)) @ centring
-    means = np.array([scalp[classes == k].mean(0) for k in np.unique(classes)])[classes]
+    means = class_means(scalp, classes)[classes]
     return centring @ np.linalg.solve(ledoit_wolf(scalp - means)[0], means.T @ (means @ weights))

@@ -1,6 +1,6 @@
 """Flashes: which symbols each one lit, and how their scores add up to a choice."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -11,10 +11,12 @@ from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
 
 SYMBOLS = ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_")
-TARGET, OTHER = "target", "other"
+TARGET = "target"
+OTHER = "other"
 NOTHING = "none"  # target/none: the person attends to nothing
 SURE = 0.99
 _MOST_A_FLASH = 4.0  # in log odds, so that one artefact cannot settle a character
+_SURE_AT_THE_END = 0.8
 
 Symbols = Sequence[Sequence[str]]
 Calibration = tuple[float, float]  # a score's log odds of being a target are slope · (score − middle)
@@ -22,6 +24,8 @@ Calibration = tuple[float, float]  # a score's log odds of being a target are sl
 
 @dataclass(frozen=True)
 class Flash:
+    """One flash: its marker, the symbols that it lit, and the symbol that the person was asked to watch."""
+
     event: Event
     lit: frozenset[str]
     wanted: str
@@ -29,13 +33,15 @@ class Flash:
 
     @property
     def label(self) -> str:
+        """The flash's class: TARGET if it lit the wanted symbol, or else OTHER."""
         return TARGET if self.wanted in self.lit else OTHER
 
 
 def lit_by(marker: str, symbols: Symbols) -> frozenset[str] | None:
-    """None if this marker is no flash."""
+    """Give the symbols that a marker (row/N, col/N or item/NAME) lights, or None if it is no flash."""
     kind, _, which = marker.partition("/")
-    if (kind := kind.lower()) == "item":
+    kind = kind.lower()
+    if kind == "item":
         return frozenset([which])
     if kind not in ("row", "col") or not which.isdecimal():
         return None
@@ -47,110 +53,155 @@ def lit_by(marker: str, symbols: Symbols) -> frozenset[str] | None:
     return frozenset(lines[int(which) - 1])
 
 
+def _wanted_symbol(marker: str, known: Set[str], name: str) -> str:
+    """Read the symbol that a target marker asks for. Lower case will do, and a space is `_`."""
+    given = marker.partition("/")[2]
+    for spelling in (given, given.upper(), given.strip() or "_"):
+        if spelling in known:
+            return spelling
+    if given == NOTHING:
+        return NOTHING
+    raise UserError(
+        f"{name} asks for the symbol '{given}', which is not in the matrix. Give the rows with --symbols ROW,ROW,…."
+    )
+
+
 def flashes_in(events: Sequence[Event], symbols: Symbols, name: str, run: int = 0) -> list[Flash]:
-    """Every flash that follows a target marker."""
-    lights, flashes, wanted, count = {event.name: lit_by(event.name, symbols) for event in events}, [], None, 0
-    known, present = set().union(*filter(None, lights.values())), listing(sorted(lights))
+    """List every flash that follows a target marker. `name` is the recording's, for messages."""
+    lights = {event.name: lit_by(event.name, symbols) for event in events}
+    known = {symbol for lit in lights.values() if lit for symbol in lit}
     if not known:
         raise UserError(
-            f"{name} has no flash markers (row/N, col/N); present: {present}. "
+            f"{name} has no flash markers (row/N, col/N); present: {listing(sorted(lights))}. "
             "Give a speller run, or --event NAME=target."
         )
+    flashes = []
+    wanted = None
+    targets_seen = 0
+    # On one sample, the target marker comes before the flash.
     for event in sorted(events, key=lambda event: (event.sample, lights[event.name] is not None)):
+        lit = lights[event.name]
         if event.name.lower().startswith("target/"):
-            given = event.name[len("target/") :]
-            wanted, count = (
-                next((s for s in (given, given.upper(), given.strip() or "_") if s in known), given),
-                count + 1,
-            )
-            if wanted not in known | {NOTHING}:
-                raise UserError(
-                    f"{name} asks for the symbol '{given}', which is not in the matrix. "
-                    "Give the rows with --symbols ROW,ROW,…."
-                )
-        elif (lit := lights[event.name]) and wanted is not None:
-            flashes.append(Flash(event, lit, wanted, (run, count)))
+            wanted = _wanted_symbol(event.name, known, name)
+            targets_seen += 1
+        elif lit and wanted is not None:
+            flashes.append(Flash(event, lit, wanted, (run, targets_seen)))
     if not flashes:
         raise UserError(f"{name} has no target markers (target/C) before its flashes. Give a run of copy spelling.")
     return flashes
 
 
 def calibration_of(scores: np.ndarray, targets: np.ndarray) -> Calibration:
-    """From held-out scores, as two Gaussians of one width."""
-    on, off = scores[targets].mean(), scores[~targets].mean()
+    """Fit the log odds of a target to held-out scores, as two Gaussians of one width."""
+    on = scores[targets].mean()
+    off = scores[~targets].mean()
     variance = np.var(scores - np.where(targets, on, off)) + 1e-12
     return max(0.0, float((on - off) / variance)), float((on + off) / 2)
 
 
 class SymbolPosterior:
-    """Each symbol against the others, and against a person who looks away: at first an even bet."""
+    """The evidence for each symbol, and for a person who looks away. At first, looking away is an even bet."""
 
     def __init__(self, symbols: Sequence[str], calibration: Calibration | None) -> None:
-        self._symbols, self._calibration = list(symbols), calibration
-        self._sums, self._logs, self._counts = np.zeros((3, len(symbols)))
+        self._symbols = list(symbols)
+        self._calibration = calibration
+        self._sums = np.zeros(len(symbols))
+        self._counts = np.zeros(len(symbols))
+        self._log_odds = np.zeros(len(symbols))
 
     def add(self, lit: frozenset[str], score: float) -> None:
+        """Count one flash's score for the symbols that it lit."""
         slope, middle = self._calibration or (0.0, 0.0)
         among = np.array([symbol in lit for symbol in self._symbols])
-        self._sums, self._counts = self._sums + among * score, self._counts + among
-        self._logs = self._logs + among * np.clip(slope * (score - middle), -_MOST_A_FLASH, _MOST_A_FLASH)
+        self._sums = self._sums + among * score
+        self._counts = self._counts + among
+        self._log_odds = self._log_odds + among * np.clip(slope * (score - middle), -_MOST_A_FLASH, _MOST_A_FLASH)
 
     @property
     def best(self) -> str:
-        """By mean score alone."""
+        """The symbol with the highest mean score."""
         return self._symbols[int(np.argmax(self._sums / np.maximum(self._counts, 1)))]
 
     def choice(self, sure: float) -> str | None:
-        """A symbol, or NOTHING, once one is this likely."""
+        """Choose a symbol, or NOTHING, once one is this likely. Until then, and with no calibration, give None."""
         if self._calibration is None:
             return None
-        logs = np.r_[self._logs - np.log(len(self._symbols)), 0.0]
+        logs = np.r_[self._log_odds - np.log(len(self._symbols)), 0.0]
         chances = np.exp(logs - np.logaddexp.reduce(logs))
         chances[-1] = chances[-1] ** 10  # giving up on someone who is trying costs more than flashing on
-        return [*self._symbols, NOTHING][int(chances.argmax())] if chances.max() >= sure else None
+        if chances.max() >= sure:
+            return [*self._symbols, NOTHING][int(chances.argmax())]
+        return None
 
     def final_choice(self) -> str:
-        """When the repetitions have run out."""
-        return self.best if self._calibration is None else self.choice(0.8) or NOTHING
+        """Choose a symbol, or NOTHING, when the repetitions have run out."""
+        if self._calibration is None:
+            return self.best
+        return self.choice(_SURE_AT_THE_END) or NOTHING
 
 
 def bits_per_choice(choices: int, accuracy: float) -> float:
-    """Wolpaw's information transfer."""
+    """Compute Wolpaw's information transfer, in bits, for one choice among so many."""
     if accuracy <= 1 / choices:
         return 0.0
     miss = max(1 - accuracy, 1e-12)
     return float(np.log2(choices) + accuracy * np.log2(accuracy) + miss * np.log2(miss / (choices - 1)))
 
 
+@dataclass(frozen=True)
+class _Selection:
+    """How the choice of one symbol went."""
+
+    wanted: str
+    guesses: list[str]  # after each repetition
+    stopped_at: str  # the choice with early stopping; empty for none
+    repetitions: int  # that early stopping needed
+
+
+def _replay(scored: list[tuple[Flash, float]], calibration: Calibration | None) -> _Selection | None:
+    """Add up one selection's flashes. None if nothing was wanted, or if there was nothing to choose between."""
+    wanted = scored[0][0].wanted
+    lights = {flash.lit for flash, _ in scored}
+    if wanted == NOTHING or len(lights) < 2:
+        return None
+    posterior = SymbolPosterior(sorted(set().union(*lights)), calibration)
+    guesses = []
+    choice = None
+    repetitions = 0
+    for count, (flash, score) in enumerate(scored, 1):
+        posterior.add(flash.lit, score)
+        if count % len(lights) == 0:
+            guesses.append(posterior.best)
+            if not choice:
+                choice = posterior.choice(SURE)
+                repetitions = len(guesses)
+    choice = choice or posterior.final_choice()
+    return _Selection(wanted, guesses, "" if choice == NOTHING else choice, repetitions)
+
+
 def spelling_report(flashes: Sequence[Flash], scores: np.ndarray, calibration: Calibration | None) -> dict[str, Any]:
-    """The text after each number of repetitions, and with early stopping."""
-    wanted, guesses, stopped, needed = [], [], [], []
+    """Report for JSON the text and its accuracy after each number of repetitions, and with early stopping."""
+    selections = []
     for _, group in groupby(zip(flashes, scores.tolist(), strict=True), key=lambda pair: pair[0].selection):
-        own = list(group)
-        lights = {flash.lit for flash, _ in own}
-        if own[0][0].wanted == NOTHING or len(own) < len(lights) or len(lights) < 2:
-            continue
-        odds, row, early = SymbolPosterior(sorted(set().union(*lights)), calibration), [], None
-        for count, (flash, score) in enumerate(own, 1):
-            odds.add(flash.lit, score)
-            if count % len(lights) == 0:
-                row.append(odds.best)
-                if early is None and (choice := odds.choice(SURE)):
-                    early = choice, len(row)
-        choice, repetitions = early or (odds.final_choice(), len(row))
-        wanted.append(own[0][0].wanted)
-        guesses.append(row)
-        needed.append(repetitions)
-        stopped.append("" if choice == NOTHING else choice)
-    if not wanted:
+        if selection := _replay(list(group), calibration):
+            selections.append(selection)
+    if not selections:
         return {"text": "", "accuracy_by_repetitions": []}
-    texts = [[row[min(at, len(row) - 1)] for row in guesses] for at in range(max(map(len, guesses)))]
-    accuracies, joint = [float(np.mean(np.equal(text, wanted))) for text in texts], " " * (max(map(len, wanted)) > 1)
+    wanted = [selection.wanted for selection in selections]
+    texts = []
+    for repetitions in range(1, 1 + max(len(selection.guesses) for selection in selections)):
+        # A selection with fewer repetitions keeps its last guess.
+        texts.append([selection.guesses[:repetitions][-1] for selection in selections])
+    accuracies = [float(np.mean(np.equal(text, wanted))) for text in texts]
+    separator = " " if max(map(len, wanted)) > 1 else ""
     return {
-        "text": joint.join(texts[-1]),
-        "wanted": joint.join(wanted),
+        "text": separator.join(texts[-1]),
+        "wanted": separator.join(wanted),
         "accuracy": accuracies[-1],
         "accuracy_by_repetitions": accuracies,
-        "text_by_repetitions": [joint.join(text) for text in texts],
-        "early_stopping": {"text": joint.join(stopped), "mean_repetitions": float(np.mean(needed))},
+        "text_by_repetitions": [separator.join(text) for text in texts],
+        "early_stopping": {
+            "text": separator.join(selection.stopped_at for selection in selections),
+            "mean_repetitions": float(np.mean([selection.repetitions for selection in selections])),
+        },
     }
