@@ -1,4 +1,4 @@
-"""A lesson file: a few steps, each with text, a bench, and perhaps a question. It is data, and runs no code."""
+"""A lesson file: steps with text, a dipole simulation and perhaps a question. It is data, and runs no code."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -18,13 +18,15 @@ ViewName = Literal["dipoles", "resolution", "quiz", "own", "test", "cluster", "m
 
 
 class Step(Section):
+    """One page of a lesson."""
+
     text: str = Field(max_length=500)
     task: str = Field("", max_length=240, alias="try")
     question: str = Field("", max_length=240)
     answer: Word = ""
     view: Annotated[ViewName, AnyCase] = "dipoles"
     look_from: Annotated[Literal["", "oblique", "back", "left", "right", "top", "front"], AnyCase] = ""
-    changes: dict[Word, Any] = Field({}, alias="set")  # to the bench of the step before
+    changes: dict[Word, Any] = Field({}, alias="set")  # to the simulation of the step before
 
     @field_validator("answer")
     @classmethod
@@ -35,28 +37,36 @@ class Step(Section):
 
 
 class Lesson(Section):
+    """The content of a lesson file."""
+
     format: int = FORMAT
     title: str = Field(max_length=60)
     order: int = 100  # in the list of lessons
     step: list[Step] = Field(min_length=1, max_length=30)
 
     def benches(self, path: Path | str = "") -> list[DipoleSimulation]:
-        table: dict[str, Any] = {}
-        return [
-            checked(DipoleSimulation, table := table | step.changes, f"{path}: step[{i}].set")
-            for i, step in enumerate(self.step, 1)
-        ]
+        """Give each step's simulation, which is the one before with the step's changes. `path` is for messages."""
+        settings: dict[str, Any] = {}
+        simulations = []
+        for number, step in enumerate(self.step, 1):
+            settings = settings | step.changes
+            simulations.append(checked(DipoleSimulation, settings, f"{path}: step[{number}].set"))
+        return simulations
 
 
 def lesson_files() -> dict[str, Path]:
-    found = {path.stem: path for path in sorted(bundled("lessons").glob("*.toml"))}
-    return found | {
-        path.stem: path for path in sorted((data_folder() / "lessons").glob("*.toml")) if path.stem not in found
-    }
+    """Find the bundled lessons and a teacher's own, by name. A bundled name cannot be taken over."""
+    found: dict[str, Path] = {}
+    for folder in (bundled("lessons"), data_folder() / "lessons"):
+        for path in sorted(folder.glob("*.toml")):
+            found.setdefault(path.stem, path)
+    return found
 
 
 def lesson_path(name_or_path: str | Path) -> Path:
-    path, known = Path(name_or_path), {name.lower(): file for name, file in lesson_files().items()}
+    """Find a lesson's file, from its path or from its name in any case."""
+    path = Path(name_or_path)
+    known = {name.lower(): file for name, file in lesson_files().items()}
     if path.is_file() or path.suffix:
         return path
     if path.name.lower() not in known:
@@ -65,6 +75,7 @@ def lesson_path(name_or_path: str | Path) -> Path:
 
 
 def load_lesson(name_or_path: str | Path) -> Lesson:
+    """Read a lesson, and check every step's simulation."""
     path = lesson_path(name_or_path)
     lesson = checked(Lesson, read_toml(path, "lesson", FORMAT), path)
     lesson.benches(path)
@@ -72,7 +83,7 @@ def load_lesson(name_or_path: str | Path) -> Lesson:
 
 
 def all_lessons() -> dict[str, Lesson]:
-    """In teaching order. A teacher's broken file says what is wrong when it is opened by name."""
+    """Load the lessons in teaching order. A broken file is skipped, and says what is wrong when opened by name."""
     lessons = {}
     for name, path in lesson_files().items():
         try:
