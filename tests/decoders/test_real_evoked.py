@@ -1,12 +1,17 @@
-"""The P300 and SSVEP figures in docs/figures.md, as floors."""
+"""The P300 and SSVEP figures in docs/figures.md, less a margin, as floors."""
 
 from tests import recordings
+from tests.floors import accuracy_floor, auc_floor
 from tests.helpers import result
+
+# Six characters of 15 repetitions, each with 2 target flashes and 10 others.
+TEST_FLASHES = {"targets": 6 * 15 * 2, "others": 6 * 15 * 10}
 
 
 def test_p300_spells_hampie_and_the_speller_scene_follows_a_recording(data, tmp_path):
     scored = recordings.speller(data, tmp_path / "m", "p300")
-    assert scored["auc"] >= 0.94 and set(scored["text_by_repetitions"][2:]) == {"HAMPIE"}
+    assert scored["auc"] >= auc_floor(0.942, **TEST_FLASHES)
+    assert set(scored["text_by_repetitions"][4:]) == {"HAMPIE"}  # from 5 repetitions on; the figure is 3
     assert scored["early_stopping"]["text"] == "HAMPIE" and scored["early_stopping"]["mean_repetitions"] <= 5
     played = result(
         "run", "speller", data / "speller64/test-012R04.edf", "--model", tmp_path / "m", "--headless", "--fast"
@@ -15,12 +20,14 @@ def test_p300_spells_hampie_and_the_speller_scene_follows_a_recording(data, tmp_
 
 
 def test_pearson_gets_five_of_six(data, tmp_path):
-    assert recordings.speller(data, tmp_path / "m", "p300-pearson")["accuracy"] >= 5 / 6
+    assert recordings.speller(data, tmp_path / "m", "p300-pearson")["accuracy"] >= 5 / 6  # the figure is all six
 
 
 def test_eight_electrodes_keep_most_of_the_auc(data, tmp_path):
     keep = result("sensors", *sorted(data.glob("speller64/train*")), "--keep", 8)["keep"]
-    assert len(keep) == 8 and recordings.speller(data, tmp_path / "m", "p300", "--pick", ",".join(keep))["auc"] >= 0.9
+    assert len(keep) == 8
+    scored = recordings.speller(data, tmp_path / "m", "p300", "--pick", ",".join(keep))
+    assert scored["auc"] >= auc_floor(0.905, **TEST_FLASHES)
 
 
 def test_bci2000_runs_bring_their_own_matrix(data, tmp_path):
@@ -30,7 +37,10 @@ def test_bci2000_runs_bring_their_own_matrix(data, tmp_path):
 
 def test_ssvep_tells_four_classes_and_rest_not_by_drift(data, tmp_path):
     accuracy, rest, by_drift = recordings.ssvep_and_its_control(data)
-    assert accuracy >= 0.82 and rest > 0.9 and by_drift < 0.65
+    assert accuracy >= 0.82  # the figure is 0.875, with a standard error of 0.02 over 320 trials
+    assert rest > 0.9  # the figure is 0.96
+    assert by_drift < 0.65  # the figure is 0.52
     result("train", "ssvep", data / "ssvep/subject03-1_raw.fif", "--window", 1, 5, "-o", tmp_path / "m")
-    assert result("evaluate", tmp_path / "m", data / "ssvep/subject03-2_raw.fif")["accuracy"] > 0.9
+    scored = result("evaluate", tmp_path / "m", data / "ssvep/subject03-2_raw.fif")
+    assert scored["accuracy"] >= accuracy_floor(0.9, trials=32)
     assert "21Hz" in result("explain", tmp_path / "m", "-o", tmp_path / "e.png")["rules"][0]

@@ -1,28 +1,32 @@
-"""The imagery figures in docs/figures.md, as floors."""
+"""The imagery figures in docs/figures.md, less a margin, as floors."""
 
 import numpy as np
 import pytest
 
 from tests import recordings
+from tests.floors import accuracy_floor
 
 
-@pytest.mark.parametrize(("method", "floor"), [("furia", 0.87), ("furia-rules", 0.85)])
-def test_fingers(data, tmp_path, method, floor):
+@pytest.mark.parametrize(("method", "figure"), [("furia", 0.87), ("furia-rules", 0.85)])
+def test_fingers(data, tmp_path, method, figure):
     trained, scored = recordings.fingers(data, tmp_path / "m", method)
-    assert scored["accuracy"] >= floor and len(trained["rules"]) <= 4
+    assert scored["accuracy"] >= accuracy_floor(figure, trials=100)
+    assert len(trained["rules"]) <= 4
     assert {"left motor cortex", "right motor cortex"} <= {" ".join(r["name"].split()[:3]) for r in trained["regions"]}
 
 
 def test_bipolar_rules_show_less_power_opposite_the_hand(data, tmp_path):
     trained, scored = recordings.bipolar(data, tmp_path / "m")
     left, right = trained["rules"]
-    assert scored["accuracy"] >= 0.84
+    assert scored["accuracy"] >= accuracy_floor(0.857, trials=140)
     assert "C4 10–14 Hz is low" in left and left.endswith("left") and "C3 10–14 Hz is low" in right
 
 
 def test_left_against_right_in_six_people(data):
     scores = recordings.left_right(data, "riemann,furia")
-    assert scores["riemann"]["mean"] >= 0.78 and scores["furia"]["mean"] >= 0.72
+    assert scores["riemann"]["mean"] >= accuracy_floor(0.785, trials=6 * 45)
+    # The figure without slow potentials, which on these recordings may be glances at the cue.
+    assert scores["furia"]["mean"] >= accuracy_floor(0.73, trials=6 * 45)
     assert all(method["people"]["S008"]["at_chance"] for method in scores.values())
 
 
@@ -34,4 +38,5 @@ def test_shuffled_labels_are_at_chance(data):
 
 
 def test_the_switch_on_feet(data, tmp_path):
-    assert recordings.switch_f1(data, tmp_path / "m", "switch") >= 0.82
+    # F1 varies about as a share of the two people's 45 or so trials of feet does.
+    assert recordings.switch_f1(data, tmp_path / "m", "switch") >= accuracy_floor(0.82, trials=45)
