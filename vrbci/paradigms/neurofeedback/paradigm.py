@@ -9,7 +9,7 @@ import numpy as np
 from vrbci.acquisition.source import SourceInfo
 from vrbci.errors import UserError
 from vrbci.formats.xdf.stored import BLOCK_KINDS, FEEDBACK_COLUMNS, SIGNAL
-from vrbci.paradigms.base import THRESHOLD, Paradigm, ParadigmContext, Script
+from vrbci.paradigms.base import THRESHOLD, Paradigm, ParadigmContext, Script, Steps
 from vrbci.paradigms.neurofeedback.protocol import BlockSettings, sequence
 from vrbci.paradigms.neurofeedback.z_score import BASELINE_RATE, FEWEST_CLEAN_SECONDS, BaselineZScore, Reading
 from vrbci.paradigms.scene_file import Scene
@@ -21,166 +21,233 @@ INSTRUCTIONS = {
     "rest": "Rest. You may move and blink.",
     "transfer": "Do what worked before. This time there is no feedback.",
 }
-HISTORY_SECONDS, HISTORY_RATE = 20, 8
+HISTORY_SECONDS = 20
+HISTORY_RATE = 8
 LEVEL_SECONDS = 2.0  # from dark to bright takes at least this long, so brightness cannot flash
+_ARTEFACT_LEVEL_SECONDS = 3 * LEVEL_SECONDS  # slower still, since a blink should not punish
+_NEUTRAL_LEVEL = 0.45  # outside training
 _THRESHOLD_SPEED = 0.25  # z a second, while every tick errs the same way
+_LOWEST_THRESHOLD = -3.0
 _INSTRUCTION_SECONDS = 4.0
 _BASELINE_TRIES = 3
+_PROGRESS_TICKS = 16  # between updates of the clock and the progress bar
+_REWARD_COLUMNS = ("z", "threshold", "reward", "level")
 
 
 class Feedback(Paradigm):
+    """Plays a protocol's blocks, and rewards the moments in which its z-score is above the threshold."""
+
     tick_seconds = 1 / 64
 
     def __init__(self, scene: Scene, context: ParadigmContext) -> None:
         super().__init__(scene, context)
         assert scene.feedback is not None
-        self.settings, self.gauge = scene.feedback, BaselineZScore(scene)
+        self.settings = scene.feedback
+        self.z_score = BaselineZScore(scene, context.head)
         self.blocks = sequence(scene.block, self.rng)
         self.buffer_seconds = 5 + max(block.seconds for block in self.blocks if block.kind == "baseline")
-        self.threshold, self._adapts = self.settings.threshold, self.settings.reward_rate is not None
-        self._reading, self._level, self._ticks = Reading(), 0.0, 0
+        self.threshold = self.settings.threshold
+        self._reward_rate = self.settings.reward_rate  # None keeps the threshold still
+        self._reading = Reading()
+        self._level = 0.0
         self._history: deque[float] = deque(maxlen=HISTORY_SECONDS * HISTORY_RATE)
-        self._earlier, self._sham_ticks = np.zeros(1), 0
-        self._training_ticks = self._clean_ticks = self._rewarded_ticks = 0
-        self.show(blinded=self.settings.blind or context.allocation == "sham" or any(b.sham for b in self.blocks))
+        self._earlier_z = np.zeros(1)  # what sham replays, unless it is given a recording
+        self._ticks = 0
+        self._sham_ticks = 0
+        self._training_ticks = 0
+        self._clean_ticks = 0
+        self._rewarded_ticks = 0
+        has_sham = context.allocation == "sham" or any(block.sham for block in self.blocks)
+        self.show(blinded=self.settings.blind or has_sham)
 
     def begin(self, info: SourceInfo) -> None:
+        """Fit the signals to the cap. A baseline from a file takes the place of the first block."""
         super().begin(info)
-        self.gauge.begin(self.buffer, self.notes)
-        if (file := self.context.baseline) is not None:
-            if not self.gauge.calibrate(file, 0, file.seconds):
-                raise UserError(
-                    f"{file.name} has under {FEWEST_CLEAN_SECONDS:g} s of clean signal at the protocol's electrodes. "
-                    "Give a calmer --baseline."
-                )
-            self.blocks = self.blocks[1:]
-            self._calibrated()
+        self.z_score.begin(self.buffer, self.notes)
+        baseline = self.context.baseline
+        if baseline is None:
+            return
+        if not self.z_score.calibrate(baseline, 0, baseline.seconds):
+            raise UserError(
+                f"{baseline.name} has under {FEWEST_CLEAN_SECONDS:g} s of clean signal at the protocol's electrodes. "
+                "Give a calmer --baseline."
+            )
+        self.blocks = self.blocks[1:]
+        self._adopt_baseline()
 
-    def _calibrated(self) -> None:
-        self._earlier = np.repeat(self.gauge.baseline_z, round(1 / (self.tick_seconds * BASELINE_RATE)))
-        self.results |= {"signal": self.gauge.name, "alpha_peak_hz": self.gauge.alpha_peak}
+    def _adopt_baseline(self) -> None:
+        ticks_a_value = round(1 / (self.tick_seconds * BASELINE_RATE))
+        self._earlier_z = np.repeat(self.z_score.baseline_z, ticks_a_value)
+        self.results |= {"signal": self.z_score.name, "alpha_peak_hz": self.z_score.alpha_peak}
 
     def act(self, action: str) -> None:
-        """A threshold set by the operator stays where it was put."""
+        """Take an action, `THRESHOLD` included. A threshold set by the operator stays where it was put."""
         super().act(action)
         if action.startswith(THRESHOLD):
             with suppress(ValueError):
-                self.threshold, self._adapts = float(action.removeprefix(THRESHOLD)), False
+                self.threshold = float(action.removeprefix(THRESHOLD))
+                self._reward_rate = None
 
     def sense(self) -> None:
-        self._reading = self.gauge.read(self.time, self.tick_seconds)
+        """Measure this moment."""
+        self._reading = self.z_score.read(self.time, self.tick_seconds)
         if self.alarm:
             self._reading = Reading(held="the sampling rate is off")
-        if self.state.paused and self.state.feedback:
+        if self.state.paused:
+            self._withdraw_feedback()
+
+    def _withdraw_feedback(self) -> None:
+        if self.state.feedback is not None:
             self.show(feedback=replace(self.state.feedback, z=np.nan, rewarded=False))
 
     def script(self) -> Script:
-        self.mark(SIGNAL + self.gauge.name)
-        for number, block in enumerate(self.blocks):
-            for tries_left in reversed(range(_BASELINE_TRIES)):
-                began = self.time
-                yield from self._block(number, block)
-                # Later baselines are only measured: all blocks must share one scale.
-                if block.kind != "baseline" or self.gauge.calibrated:
-                    break
-                if self.gauge.calibrate(self.buffer, began, self.time):
-                    self._calibrated()
-                    self.mark(SIGNAL + self.gauge.name)
-                    break
-                if not tries_left:
-                    raise UserError(
-                        "Three baselines had too little clean signal. Check the cap's contact, and start again."
-                    )
-                self.notes.append("The baseline had too little clean signal, so it is taken again. Check the contact.")
-        self.show(feedback=self.state.feedback and replace(self.state.feedback, z=np.nan, rewarded=False), tally="")
+        """Play the blocks in order."""
+        self.mark(SIGNAL + self.z_score.name)
+        for index, block in enumerate(self.blocks):
+            # Later baselines are only measured: all blocks must share one scale.
+            if block.kind == "baseline" and not self.z_score.calibrated:
+                yield from self._take_baseline(index, block)
+            else:
+                yield from self._play_block(index, block)
+        self._withdraw_feedback()
+        self.show(tally="")
         self.end(True, f"Reward for {self.score:.0%} of the clean training time.")
 
-    def _block(self, number: int, block: BlockSettings) -> Script:
-        instruction, began, own = block.instruction or INSTRUCTIONS[block.kind], self.played, []
-        sign = -1 if (block.direction or self.settings.direction) == "down" else 1
-        sham = block.kind == "training" and (block.sham or self.context.allocation == "sham")
-        told = number and (self.blocks[number - 1].kind, self.blocks[number - 1].instruction) == (
-            block.kind,
-            block.instruction,
-        )
+    def _take_baseline(self, index: int, block: BlockSettings) -> Steps[None]:
+        for attempt in range(_BASELINE_TRIES):
+            if attempt > 0:
+                self.notes.append("The baseline had too little clean signal, so it is taken again. Check the contact.")
+            began = self.time
+            yield from self._play_block(index, block)
+            if self.z_score.calibrate(self.buffer, began, self.time):
+                self._adopt_baseline()
+                self.mark(SIGNAL + self.z_score.name)  # the bands may have followed the alpha peak
+                return
+        raise UserError("Three baselines had too little clean signal. Check the cap's contact, and start again.")
+
+    def _play_block(self, index: int, block: BlockSettings) -> Steps[None]:
+        began = self.played
+        direction = block.direction or self.settings.direction
+        sign = -1 if direction == "down" else 1
+        is_training = block.kind == "training"
+        is_sham = is_training and (block.sham or self.context.allocation == "sham")
+        real_feedback = []
+        self._introduce(index, block)
+        for tick, _ in enumerate(self.wait(block.seconds)):
+            if tick % _PROGRESS_TICKS == 0:
+                self._show_progress(index, block, self.played - began)
+            own_z = sign * self._reading.z
+            shown_z = np.nan
+            if is_sham:
+                shown_z = self._sham_z(own_z)
+            elif is_training and not np.isnan(own_z):
+                shown_z = own_z
+                real_feedback.append(own_z)
+            rewarded = self._give_feedback(block.kind, shown_z)
+            self._record_tick(index, own_z, shown_z, rewarded, is_sham)
+            yield
+        if len(real_feedback) * self.tick_seconds >= FEWEST_CLEAN_SECONDS:
+            self._earlier_z = np.array(real_feedback)
+
+    def _introduce(self, index: int, block: BlockSettings) -> None:
+        """Mark a block, and announce it unless it only repeats the one before."""
+        headline = block.kind.capitalize()
+        if index > 0:
+            previous = self.blocks[index - 1]
+            if previous.kind == block.kind and previous.instruction == block.instruction:
+                headline = ""
         self.mark(f"block/{block.kind}", block.seconds)
         self.intent.regulating = block.kind in ("training", "transfer")
         phase = "calibrate" if block.kind == "baseline" else "play"
-        self.show(phase=phase, prompt="", headline="" if told else block.kind.capitalize(), detail=instruction)
-        for tick, _ in enumerate(self.wait(block.seconds)):
-            if tick % 16 == 0:
-                self._show_progress(number, block, self.played - began, instruction)
-            z = sign * self._reading.z
-            shown = z if block.kind == "training" else np.nan
-            if sham:
-                values = self._earlier if self.context.sham is None else self.context.sham
-                shown, self._sham_ticks = values[self._sham_ticks % len(values)] + 0 * z, self._sham_ticks + 1
-            own += [shown] if shown == shown and not sham else []
-            rewarded = self._give(block.kind, float(shown))
-            clean, delay = not self._reading.held, 1000 * (self.gauge.probes[0].delay + self.latency)
-            row = (
-                self.time,
-                number,
-                BLOCK_KINDS.index(block.kind),
-                z,
-                shown,
-                self.threshold,
-                rewarded,
-                clean,
-                sham,
-                delay,
-            )
-            self.outbox.private.append(("feedback", FEEDBACK_COLUMNS, row))
-            yield
-        self._earlier = np.array(own) if len(own) * self.tick_seconds >= FEWEST_CLEAN_SECONDS else self._earlier
+        self.show(phase=phase, prompt="", headline=headline, detail=_instruction_for(block))
 
-    def _show_progress(self, number: int, block: BlockSettings, seconds: float, instruction: str) -> None:
-        left = int(block.seconds - seconds + 0.99)
-        done = (sum(each.seconds for each in self.blocks[:number]) + seconds) / sum(
-            each.seconds for each in self.blocks
-        )
-        tally = f"{block.kind.capitalize()} · block {number + 1} of {len(self.blocks)} · {left // 60}:{left % 60:02d}"
-        self.show(tally=tally, progress=done)
+    def _sham_z(self, own_z: float) -> float:
+        values = self._earlier_z if self.context.sham is None else self.context.sham
+        replayed_z = float(values[self._sham_ticks % len(values)])
+        self._sham_ticks += 1
+        # Sham must stop at the participant's own artefacts, or a blink would reveal the allocation.
+        return np.nan if np.isnan(own_z) else replayed_z
+
+    def _record_tick(self, index: int, own_z: float, shown_z: float, rewarded: bool, is_sham: bool) -> None:
+        """Write a row for the recording alone: it would give the allocation away."""
+        kind = BLOCK_KINDS.index(self.blocks[index].kind)
+        is_clean = not self._reading.held
+        delay_ms = 1000 * (self.z_score.delay + self.latency)
+        row = (self.time, index, kind, own_z, shown_z, self.threshold, rewarded, is_clean, is_sham, delay_ms)
+        self.outbox.private.append(("feedback", FEEDBACK_COLUMNS, row))
+
+    def _show_progress(self, index: int, block: BlockSettings, seconds: float) -> None:
+        seconds_left = int(block.seconds - seconds + 0.99)
+        clock = f"{seconds_left // 60}:{seconds_left % 60:02d}"
+        tally = f"{block.kind.capitalize()} · block {index + 1} of {len(self.blocks)} · {clock}"
+        lengths = [each.seconds for each in self.blocks]
+        self.show(tally=tally, progress=(sum(lengths[:index]) + seconds) / sum(lengths))
         if seconds >= min(_INSTRUCTION_SECONDS, block.seconds / 4):
-            self.show(headline="", prompt="" if block.kind == "training" else instruction)
+            self.show(headline="", prompt="" if block.kind == "training" else _instruction_for(block))
 
-    def _give(self, kind: str, shown: float) -> bool:
-        """One tick of feedback. NaN is a moment that earns nothing."""
-        reading, clean, training = self._reading, shown == shown, kind == "training"
-        rewarded = shown > self.threshold and not reading.inhibited
-        if clean and self._adapts and self.settings.reward_rate:
-            step = _THRESHOLD_SPEED * self.tick_seconds * (rewarded - self.settings.reward_rate)
-            self.threshold = max(self.threshold + step, -3.0)
-        goal = 0.5 + 0.5 * np.tanh(shown - self.threshold) if clean and not reading.inhibited else 0.0
-        pace = self.tick_seconds / (LEVEL_SECONDS if clean else 3 * LEVEL_SECONDS)  # a blink should not punish
-        self._level += pace * (float(goal if training else 0.45) - self._level)
+    def _give_feedback(self, kind: str, shown_z: float) -> bool:
+        """Give one tick of feedback, and say whether it is a reward. NaN is a moment that earns nothing."""
+        is_clean = not np.isnan(shown_z)
+        rewarded = shown_z > self.threshold and not self._reading.inhibited
+        if is_clean:
+            self._adapt_threshold(rewarded)
+        self._move_level(kind, shown_z)
         self._ticks += 1
         if self._ticks % round(1 / (self.tick_seconds * HISTORY_RATE)) == 0:
-            self._history.append(shown)
-        self.intent.feedback = float(rewarded) if clean else None
-        if training:
-            self._training_ticks += 1
-            self._clean_ticks, self._rewarded_ticks = self._clean_ticks + clean, self._rewarded_ticks + rewarded
-            self.score = self.results["reward_share"] = self._rewarded_ticks / max(1, self._clean_ticks)
-            self.results["clean_share"] = self._clean_ticks / self._training_ticks
-        self.outbox.values.append(
-            ("reward", ("z", "threshold", "reward", "level"), (shown, self.threshold, rewarded, self._level))
-        )
-        state = self.state.feedback or FeedbackState(kind, memberships=self.gauge.memberships)
-        fresh = not self.state.feedback or kind != state.block
-        self.show(
-            held=reading.held if kind != "rest" else "",
-            feedback=FeedbackState(
-                kind,
-                shown,
-                self.threshold,
-                rewarded,
-                self._level,
-                reading.inhibited * training,
-                self.gauge.probes[0].delay,
-                self.gauge.name if fresh else state.name,
-                state.memberships,
-                tuple(self._history),
-            ),
-        )
+            self._history.append(shown_z)
+        self.intent.feedback = float(rewarded) if is_clean else None
+        if kind == "training":
+            self._count_training_tick(is_clean, rewarded)
+        self.outbox.values.append(("reward", _REWARD_COLUMNS, (shown_z, self.threshold, rewarded, self._level)))
+        self._show_feedback(kind, shown_z, rewarded)
         return rewarded
+
+    def _adapt_threshold(self, rewarded: bool) -> None:
+        """Nudge the threshold up after a reward and down after none, so that it settles at the reward rate."""
+        if self._reward_rate is not None:
+            step = _THRESHOLD_SPEED * self.tick_seconds * (float(rewarded) - self._reward_rate)
+            self.threshold = max(self.threshold + step, _LOWEST_THRESHOLD)
+
+    def _move_level(self, kind: str, shown_z: float) -> None:
+        is_clean = not np.isnan(shown_z)
+        if kind != "training":
+            goal = _NEUTRAL_LEVEL
+        elif is_clean and not self._reading.inhibited:
+            goal = float(0.5 + 0.5 * np.tanh(shown_z - self.threshold))
+        else:
+            goal = 0.0
+        seconds = LEVEL_SECONDS if is_clean else _ARTEFACT_LEVEL_SECONDS
+        self._level += self.tick_seconds / seconds * (goal - self._level)
+
+    def _count_training_tick(self, is_clean: bool, rewarded: bool) -> None:
+        self._training_ticks += 1
+        if is_clean:
+            self._clean_ticks += 1
+        if rewarded:
+            self._rewarded_ticks += 1
+        self.score = self._rewarded_ticks / max(1, self._clean_ticks)
+        self.results["reward_share"] = self.score
+        self.results["clean_share"] = self._clean_ticks / self._training_ticks
+
+    def _show_feedback(self, kind: str, shown_z: float, rewarded: bool) -> None:
+        # The region and its name are too slow to work out at every tick, so they are carried over.
+        previous = self.state.feedback
+        memberships = self.z_score.memberships if previous is None else previous.memberships
+        name = self.z_score.name if previous is None or previous.block != kind else previous.name
+        feedback = FeedbackState(
+            block=kind,
+            z=shown_z,
+            threshold=self.threshold,
+            rewarded=rewarded,
+            level=self._level,
+            inhibited=self._reading.inhibited if kind == "training" else "",
+            delay=self.z_score.delay,
+            name=name,
+            memberships=memberships,
+            history=tuple(self._history),
+        )
+        self.show(held="" if kind == "rest" else self._reading.held, feedback=feedback)
+
+
+def _instruction_for(block: BlockSettings) -> str:
+    return block.instruction or INSTRUCTIONS[block.kind]

@@ -1,7 +1,6 @@
 """A neurofeedback protocol, as a scene file gives it: signals, thresholds and blocks."""
 
-from itertools import groupby
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -13,41 +12,47 @@ LOBES = ("frontal", "parietal", "temporal", "occipital", "limbic", "insula")
 NAMED_BANDS = BANDS | {"smr": (12.0, 15.0), "muscle": (30.0, 45.0)}
 
 
-def _band(value: Any) -> Any:
-    if isinstance(value, str) and value.lower() not in NAMED_BANDS:
+def _look_up_band(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    if value.lower() not in NAMED_BANDS:
         raise ValueError(f"expected [low, high] in Hz, or one of {', '.join(NAMED_BANDS)}")
-    return NAMED_BANDS[value.lower()] if isinstance(value, str) else value
+    return NAMED_BANDS[value.lower()]
 
 
 class SignalSettings(Section):
     """A band in a region. `electrodes` serve when there is no region, or too few electrodes for one."""
 
-    band: Annotated[tuple[float, float], BeforeValidator(_band)] = BANDS["alpha"]
+    band: Annotated[tuple[float, float], BeforeValidator(_look_up_band)] = BANDS["alpha"]
     slow: bool = False  # the slow cortical potential in place of a band's power; up is more negative
     brodmann: list[Annotated[int, Field(ge=1, le=47)]] = Field([], max_length=47)
     lobe: Annotated[Literal["frontal", "parietal", "temporal", "occipital", "limbic", "insula"], AnyCase] | None = None
     sphere: tuple[float, float, float] | None = None  # MNI millimetres
-    radius: float = Field(15, ge=4, le=80)
+    radius: float = Field(15, ge=4, le=80)  # millimetres, at which membership is one half
     model: str | None = None  # a FuRIA model
     region: int = Field(1, ge=1)
     side: Annotated[Literal["left", "right", "both"], AnyCase] = "both"
     electrodes: list[str] = Field([], max_length=512)
 
     @model_validator(mode="after")
-    def _placed(self) -> Self:
+    def _check_band_and_place(self) -> Self:
         if not 0 < self.band[0] < self.band[1]:
             raise ValueError("band: expected [low, high] in Hz, with 0 < low < high")
-        regions = sum(map(bool, (self.brodmann, self.lobe, self.sphere, self.model)))
-        if regions > 1 or not (regions or self.electrodes):
+        regions = [region for region in (self.brodmann, self.lobe, self.sphere, self.model) if region]
+        if len(regions) > 1 or not (regions or self.electrodes):
             raise ValueError("expected one of brodmann, lobe, sphere or model, or else electrodes")
         return self
 
 
 class InhibitSettings(SignalSettings):
+    """A signal that must stay low for there to be any reward."""
+
     limit: float = 2.0  # z above which reward stops
 
 
 class FeedbackSettings(Section):
+    """What is rewarded and from what threshold, and how the study is controlled."""
+
     reward: SignalSettings
     over: SignalSettings | None = None  # makes it a ratio
     asymmetry: bool = False  # right over left
@@ -66,6 +71,8 @@ class FeedbackSettings(Section):
 
 
 class BlockSettings(Section):
+    """One stretch of a session."""
+
     kind: Annotated[Literal["baseline", "training", "rest", "transfer"], AnyCase]
     seconds: float = Field(gt=0, le=7200)
     instruction: str = ""
@@ -76,18 +83,31 @@ class BlockSettings(Section):
     direction: Annotated[Literal["up", "down"], AnyCase] | None = None  # in place of the protocol's
 
     @model_validator(mode="after")
-    def _long_enough(self) -> Self:
+    def _check_baseline_length(self) -> Self:
         if self.kind == "baseline" and not 5 <= self.seconds <= 600:
             raise ValueError("seconds: expected 5 to 600 for a baseline")
         return self
 
 
+def _neighbour_groups(blocks: list[BlockSettings]) -> list[list[BlockSettings]]:
+    """Gather neighbours that name the same group. A block that names none stands alone."""
+    groups: list[list[BlockSettings]] = []
+    for block in blocks:
+        if groups and block.group and block.group == groups[-1][0].group:
+            groups[-1].append(block)
+        else:
+            groups.append([block])
+    return groups
+
+
 def sequence(blocks: list[BlockSettings], rng: np.random.Generator) -> list[BlockSettings]:
+    """Put blocks in playing order, with their repeats written out and their groups taking turns."""
     ordered: list[BlockSettings] = []
-    for _, group in groupby(enumerate(blocks), key=lambda pair: pair[1].group or pair[0]):
-        members = [block for _, block in group]
-        for turn in range(max(block.repeat for block in members)):
-            playing = [block for block in members if turn < block.repeat]
-            shuffled = any(block.shuffle for block in members) and ordered
-            ordered += [playing[i] for i in (rng.permutation(len(playing)) if shuffled else range(len(playing)))]
+    for group in _neighbour_groups(blocks):
+        shuffles = any(block.shuffle for block in group)
+        for turn in range(max(block.repeat for block in group)):
+            playing = [block for block in group if turn < block.repeat]
+            if shuffles and ordered:  # the very first turn keeps its order, so that the baseline comes first
+                playing = [playing[index] for index in rng.permutation(len(playing))]
+            ordered += playing
     return ordered

@@ -3,100 +3,118 @@
 import numpy as np
 
 from vrbci.dsp.envelope import analytic, envelope_taps
-from vrbci.dsp.filters import Band, band_text, check_band
+from vrbci.dsp.filters import band_text, check_band
 from vrbci.dsp.preprocessor import HIGH_PASS_HZ
 from vrbci.errors import UserError, listing
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.paradigms.neurofeedback.protocol import SignalSettings
+from vrbci.paradigms.neurofeedback.region import region_of
 from vrbci.paradigms.scene_file import Scene
 
 _SLOW_MEMORY_SECONDS = 10.0
 _SLOW_SMOOTHING_SECONDS = 0.5
 # Adding this much of its own leaky integral undoes the front end's high-pass, which would eat a slow potential.
 _RESTORING = 2 * np.pi * HIGH_PASS_HZ - 1 / _SLOW_MEMORY_SECONDS
-
-
-def region_of(settings: SignalSettings, scene: Scene, side: str) -> tuple[np.ndarray | None, Band]:
-    """Each voxel's membership, and the band. A region that FuRIA learned brings its own band."""
-    grid, band = load_grid(), settings.band
-    if settings.model:
-        from vrbci.decoders.storage.model_file import load_model
-
-        regions = load_model(scene.beside(settings.model)).regions
-        if settings.region > len(regions):
-            raise UserError(
-                f"{scene.path}: region: {settings.model} has {len(regions)} regions. "
-                "Give a FuRIA model, and one of them."
-            )
-        learned = regions[settings.region - 1]
-        memberships, band = learned.memberships, band if "band" in settings.model_fields_set else learned.band or band
-    elif settings.sphere:
-        centre = np.array(settings.sphere)
-        centre[0] = {"left": -abs(centre[0]), "right": abs(centre[0])}.get(side, centre[0])
-        distances = np.linalg.norm(grid.mni - centre, axis=1) / settings.radius
-        memberships = np.where(distances < 1.8, 0.5 ** np.square(distances), 0)
-    elif settings.brodmann:
-        memberships = np.isin(grid.brodmann, settings.brodmann).astype(float)
-    elif settings.lobe:
-        memberships = np.char.startswith(np.char.lower(grid.lobe), settings.lobe).astype(float)
-    else:
-        return None, band
-    if not (memberships := memberships * ((grid.side == side) | (side == "both"))).any():
-        raise UserError(f"{scene.path}: feedback: the region holds no voxel. Choose another area, place or side.")
-    return memberships, band
+_HIGHEST_SHIFTED_HZ = 16
+_LOWEST_HZ = 0.5
+_MIDLINE_MM = 5  # an electrode nearer to the midline is on neither side
+_STAND_IN_ELECTRODES = 2  # for a region, when the protocol names none that the cap has
+_FEWEST_FOR_AVERAGE = 2 * FEWEST_FOR_INVERSE  # in a smaller cap, the average holds too much of the signal itself
+_WEAKEST_COMPONENT = 1e-4  # of the strongest one's power
+_POWER_FLOOR = 1e-12
 
 
 class FeedbackSignal:
-    """`sample` gives a vector over the channels, and `value` turns such vectors into the signal."""
+    """An absolute measure of the EEG, which knows nothing of baselines. `BaselineZScore` scales it.
+
+    It takes two steps. `sample` filters in time, and gives a vector over the channels. `value` filters in space, and
+    gives a number. Kept apart, they let a baseline's vectors be valued again when an electrode is lost.
+
+    Parameters
+    ----------
+    settings : SignalSettings
+        The band and the place.
+    scene : Scene
+        The scene that they come from, for its files and for messages.
+    delay : float
+        The envelope filter's delay, in seconds.
+    side : {"left", "right"}, optional
+        In place of the settings' own side.
+
+    Attributes
+    ----------
+    memberships : ndarray, shape (voxels,), or None
+        The region, if there is one.
+    at_sources : bool
+        Whether the cap has enough electrodes to use the region.
+    rows : ndarray of int
+        The channels that the signal depends on.
+    taps : ndarray, shape (samples,)
+        The filter in time.
+    """
 
     def __init__(self, settings: SignalSettings, scene: Scene, delay: float, side: str | None = None) -> None:
-        self.settings, self._side, self._delay = settings, side or settings.side, delay
+        self.settings = settings
+        self._side = side or settings.side
+        self._delay = delay
         self.memberships, self._usual_band = region_of(settings, scene, self._side)
         self._integral: np.ndarray | float = 0.0
 
     def begin(self, montage: Montage, rate: float, notes: list[str]) -> None:
-        self._montage, self._rate = montage, rate
-        self.at_sources = self.memberships is not None and montage.placed.sum() >= FEWEST_FOR_INVERSE
-        self.rows = np.flatnonzero(montage.placed) if self.at_sources else self._electrodes()
-        if self.memberships is not None and not self.at_sources and (note := self._fallback_note()) not in notes:
-            notes.append(note)
+        """Get ready for a cap and a rate in Hz. A region that has to fall back on electrodes says so in `notes`."""
+        self._montage = montage
+        self._rate = rate
+        has_region = self.memberships is not None
+        self.at_sources = has_region and bool(montage.placed.sum() >= FEWEST_FOR_INVERSE)
+        self.rows = np.flatnonzero(montage.placed) if self.at_sources else self._electrode_rows()
+        if has_region and not self.at_sources:
+            note = f"Too few placed electrodes for sources, so feedback comes from {self.place}."
+            if note not in notes:
+                notes.append(note)
         self.shift(0.0)
 
-    def _fallback_note(self) -> str:
-        return f"Too few placed electrodes for sources, so feedback comes from {self.place}."
-
-    def _electrodes(self) -> np.ndarray:
-        montage, names = self._montage, [label.lower() for label in self._montage.labels]
+    def _electrode_rows(self) -> np.ndarray:
+        montage = self._montage
+        present = [label.lower() for label in montage.labels]
         wanted = [label.lower() for label in Montage.from_labels(self.settings.electrodes).labels]
-        rows = np.array([names.index(label) for label in wanted if label in names], int)
+        rows = np.array([present.index(label) for label in wanted if label in present], int)
         if self.memberships is None and len(rows) < len(wanted):
             raise UserError(
                 f"The protocol needs the electrodes {listing(self.settings.electrodes)}, and this source has "
                 f"{listing(montage.labels, 12)}. "
                 "Change the protocol's electrodes, or name the channels with --channels."
             )
-        if not len(rows) and self.memberships is not None:
-            if not montage.placed.any():
-                raise UserError(
-                    f"The labels {listing(montage.labels, 4)} give no electrode positions. "
-                    "Name the channels with --channels."
-                )
-            distances = np.linalg.norm(montage.positions - load_grid().centre_of(self.memberships), axis=1)
-            rows = np.argsort(distances)[: min(2, montage.placed.sum())]
-        if self._side != "both":
-            rows = rows[montage.positions[rows, 0] * (1 if self._side == "right" else -1) > 5]
-        if not len(rows):
+        if self.memberships is not None and len(rows) == 0:
+            rows = self._rows_nearest_to(self.memberships)
+        if self._side == "right":
+            rows = rows[montage.positions[rows, 0] > _MIDLINE_MM]
+        elif self._side == "left":
+            rows = rows[montage.positions[rows, 0] < -_MIDLINE_MM]
+        if len(rows) == 0:
             raise UserError(
                 f"The protocol needs an electrode on the {self._side}, and names none. Add one to electrodes."
             )
         return rows
 
+    def _rows_nearest_to(self, memberships: np.ndarray) -> np.ndarray:
+        montage = self._montage
+        if not montage.placed.any():
+            raise UserError(
+                f"The labels {listing(montage.labels, 4)} give no electrode positions. "
+                "Name the channels with --channels."
+            )
+        distances = np.linalg.norm(montage.positions - load_grid().centre_of(memberships), axis=1)
+        return np.argsort(distances)[: min(_STAND_IN_ELECTRODES, montage.placed.sum())]
+
     def shift(self, hertz: float) -> None:
         """Move the band with the person's alpha peak. Beta and above stay where they are."""
         low, high = self._usual_band
-        self.band = (max(0.5, round(low + hertz, 2)), round(high + hertz, 2)) if high <= 16 else (low, high)
+        if high <= _HIGHEST_SHIFTED_HZ:
+            low = max(_LOWEST_HZ, round(low + hertz, 2))
+            high = round(high + hertz, 2)
+        self.band = (low, high)
         if self.settings.slow:
             count = round(_SLOW_SMOOTHING_SECONDS * self._rate)
             self.taps = np.full(count, 1 / count, np.float32)
@@ -106,36 +124,73 @@ class FeedbackSignal:
 
     @property
     def delay(self) -> float:
+        """The seconds by which the filter in time lags."""
         return _SLOW_SMOOTHING_SECONDS / 2 if self.settings.slow else self._delay
 
     @property
     def place(self) -> str:
+        """The region or the electrodes, in words."""
         if self.at_sources and self.memberships is not None:
             return load_grid().region_name(self.memberships)
         return listing(self._montage.labels[row] for row in self.rows)
 
     @property
     def name(self) -> str:
-        return f"{'slow potential' if self.settings.slow else band_text(self.band)}, {self.place}"
+        """What is measured and where, in words."""
+        measure = "slow potential" if self.settings.slow else band_text(self.band)
+        return f"{measure}, {self.place}"
 
     def aim(self, bad: np.ndarray, inverse: Inverse | None) -> bool:
-        """Do without the bad electrodes. False if that cannot be done."""
+        """Make the filters in space, doing without the bad electrodes.
+
+        Parameters
+        ----------
+        bad : ndarray of bool, shape (channels,)
+        inverse : Inverse or None
+            One that leaves out those electrodes. None if too few remain.
+
+        Returns
+        -------
+        bool
+            False if the signal cannot do without them.
+        """
         if self.at_sources and self.memberships is not None:
             if inverse is None:
                 return False
-            values, vectors = np.linalg.eigh(inverse.region_form(self.memberships / self.memberships.sum()))
-            self._filters = (vectors * np.sqrt(np.maximum(values, 0)))[:, values > 1e-4 * values[-1]].T
-            if self.settings.slow:
-                leading = self._filters[-1:]
-                self._filters = leading * np.sign(leading[0, np.abs(leading).argmax()])
+            self._filters = self._region_filters(inverse, self.memberships)
             return True
+        good = ~bad
         self._filters = np.eye(len(bad))[self.rows]
-        if (~bad).sum() >= 2 * FEWEST_FOR_INVERSE:  # in a small cap, the average holds too much of the signal itself
-            self._filters = self._filters - ~bad / (~bad).sum()
-        return not bad[self.rows].any()
+        if good.sum() >= _FEWEST_FOR_AVERAGE:
+            self._filters = self._filters - good / good.sum()
+        return bool(good[self.rows].all())
+
+    def _region_filters(self, inverse: Inverse, memberships: np.ndarray) -> np.ndarray:
+        """Factor the region's quadratic form into filters, (components, channels), whose powers sum to its activity."""
+        powers, directions = np.linalg.eigh(inverse.region_form(memberships / memberships.sum()))
+        scaled = directions * np.sqrt(np.maximum(powers, 0))
+        filters = scaled[:, powers > _WEAKEST_COMPONENT * powers[-1]].T
+        if not self.settings.slow:
+            return filters
+        # A potential has a sign, so only the strongest component serves, with its largest weight positive.
+        strongest = filters[-1:]
+        return strongest * np.sign(strongest[0, np.abs(strongest).argmax()])
 
     def sample(self, recent: np.ndarray, seconds: float) -> np.ndarray:
-        """For the newest moment of (channels, samples), `seconds` after the last call."""
+        """Filter the newest moment in time.
+
+        Parameters
+        ----------
+        recent : ndarray, shape (channels, samples)
+            The latest EEG, in µV.
+        seconds : float
+            The time since the last call.
+
+        Returns
+        -------
+        ndarray, shape (channels,)
+            In µV: complex for a band, and real for a slow potential.
+        """
         vector = recent[:, -len(self.taps) :] @ self.taps[-recent.shape[1] :]
         if not self.settings.slow:
             return vector
@@ -143,16 +198,31 @@ class FeedbackSignal:
         return vector + _RESTORING * self._integral
 
     def samples(self, data: np.ndarray) -> np.ndarray:
-        """The same at every moment of a stretch."""
+        """Do as `sample` does at every moment of a stretch, (channels, samples)."""
         from scipy.signal import lfilter
 
         vectors = analytic(data, self.taps)
         if not self.settings.slow:
             return vectors
-        keep = np.exp(-1 / (_SLOW_MEMORY_SECONDS * self._rate))
-        return vectors + _RESTORING * lfilter([1 / self._rate], [1, -keep], vectors)
+        decay = np.exp(-1 / (_SLOW_MEMORY_SECONDS * self._rate))
+        integral = lfilter([1 / self._rate], [1, -decay], vectors)
+        return vectors + _RESTORING * integral
 
     def value(self, vectors: np.ndarray) -> np.ndarray:
-        """Log power or, for a slow potential, negativity."""
-        through = self._filters @ vectors
-        return -through.mean(0) if self.settings.slow else np.log(np.square(np.abs(through)).sum(0) + 1e-12)
+        """Give the signal's absolute value.
+
+        Parameters
+        ----------
+        vectors : ndarray, shape (channels,) or (channels, moments)
+            From `sample` or `samples`.
+
+        Returns
+        -------
+        ndarray, shape () or (moments,)
+            The natural log of the power or, for a slow potential, its negativity.
+        """
+        components = self._filters @ vectors
+        if self.settings.slow:
+            return -components.mean(axis=0)
+        power = np.square(np.abs(components)).sum(axis=0)
+        return np.log(power + _POWER_FLOOR)

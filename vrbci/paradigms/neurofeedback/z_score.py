@@ -10,143 +10,240 @@ from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.dsp.filters import power_spectrum
 from vrbci.errors import listing
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.base import HeadModel
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 from vrbci.paradigms.neurofeedback.signal import FeedbackSignal
 from vrbci.paradigms.scene_file import Scene
 
 FEWEST_CLEAN_SECONDS = 3.0
-BASELINE_RATE = 32
+BASELINE_RATE = 32  # values a second that a baseline keeps
 _USUAL_ALPHA_HZ = 10.0
-_SPOILED_SECONDS = 0.25  # with the flags' own aftermath, this clears an artefact out of the filters
-_SUDDEN_SECONDS, _SUDDEN_RATIO = 0.06, 30.0
+_LEAST_PEAK_HEIGHT = 0.5  # in log power, above the 1/f slope
+_LOST_SHARE = 0.25  # an electrode that is bad for more of the baseline is not used at all
+_BASELINE_SPOILED_SECONDS = 0.5  # after an artefact
+_SPOILED_SECONDS = 0.25  # with the flags' own hold, this clears an artefact out of the filters
+_SUDDEN_SECONDS = 0.06
+_SUDDEN_RATIO = 30.0  # to the baseline's roughness; half of it is enough when it fills the whole window
+_TINY = 1e-6
 
 
 class Reading(NamedTuple):
+    """One moment of a protocol."""
+
     z: float = np.nan
-    inhibited: str = ""
-    held: str = ""
+    inhibited: str = ""  # the name of the first inhibit that is above its limit
+    held: str = ""  # why there is no z
 
 
 def alpha_peak(data: np.ndarray, rate: float) -> float | None:
-    """The frequency from 7 to 13 Hz that stands highest above the 1/f slope, if any stands out."""
+    """Find the frequency from 7 to 13 Hz that stands highest above the 1/f slope, if any stands out."""
     frequencies, power = power_spectrum(data, rate, 2.0)
-    level, inside = np.log(power.mean(0) + 1e-12), (frequencies >= 7) & (frequencies <= 13)
-    around = (frequencies >= 3) & (frequencies <= 25) & ~inside
-    slope = np.polyfit(np.log(frequencies[around]), level[around], 1)
-    excess = level[inside] - np.polyval(slope, np.log(frequencies[inside]))
-    weights = np.maximum(np.exp(excess) - 0.5 * np.exp(excess.max()), 0)
-    return round(float(frequencies[inside] @ weights / weights.sum()), 1) if excess.max() > 0.5 else None
+    log_power = np.log(power.mean(axis=0) + 1e-12)
+    in_alpha = (frequencies >= 7) & (frequencies <= 13)
+    around_alpha = (frequencies >= 3) & (frequencies <= 25) & ~in_alpha
+    slope = np.polyfit(np.log(frequencies[around_alpha]), log_power[around_alpha], 1)
+    excess = log_power[in_alpha] - np.polyval(slope, np.log(frequencies[in_alpha]))
+    if excess.max() > _LEAST_PEAK_HEIGHT:
+        # The centre of gravity of what rises above half the peak.
+        weights = np.maximum(np.exp(excess) - 0.5 * np.exp(excess.max()), 0)
+        return round(float(frequencies[in_alpha] @ weights / weights.sum()), 1)
+    return None
 
 
 def _roughness(data: np.ndarray) -> np.ndarray:
+    """Square the second difference, which muscle and loose contact raise at once."""
     return np.square(np.diff(data, 2))
 
 
+def _clean_samples(flagged: np.ndarray, rate: float) -> np.ndarray:
+    """Mark the samples that are well after any flagged one, and after the start, where the filters are still empty."""
+    aftermath = np.ones(round(_BASELINE_SPOILED_SECONDS * rate))
+    recent_flags = np.convolve(np.r_[1, flagged], aftermath)[1 : len(flagged) + 1]
+    return recent_flags == 0
+
+
 class BaselineZScore:
-    def __init__(self, scene: Scene) -> None:
+    """Scales a protocol's signals by their mean and spread in a baseline.
+
+    Parameters
+    ----------
+    scene : Scene
+        A scene with a `feedback` table.
+    head : HeadModel
+        The head in which regions' activity is computed.
+
+    Attributes
+    ----------
+    signals : list of FeedbackSignal
+        The reward's terms, and then the inhibits.
+    baseline_z : ndarray, shape (moments,)
+        The reward's z-scores in the clean baseline, at `BASELINE_RATE`, once `calibrated`.
+    alpha_peak : float or None
+        In Hz, if the protocol follows it and the baseline had one.
+    """
+
+    def __init__(self, scene: Scene, head: HeadModel) -> None:
         assert scene.feedback is not None
-        self._settings = settings = scene.feedback
-        delay, sides = settings.delay_ms / 1000, [("right", 1), ("left", -1)] if settings.asymmetry else [(None, 1)]
-        parts = [(settings.reward, 1), *([(settings.over, -1)] if settings.over else [])]
-        terms = [
-            (FeedbackSignal(part, scene, delay, side), sign * turn) for part, sign in parts for side, turn in sides
-        ]
-        self.probes = [probe for probe, _ in terms] + [
-            FeedbackSignal(inhibit, scene, delay) for inhibit in settings.inhibit
-        ]
+        settings = scene.feedback
+        self._settings = settings
+        self._head = head
+        delay = settings.delay_ms / 1000
+
+        # Values are log powers, so a ratio or an asymmetry is a sum with signs.
+        parts = [(settings.reward, 1)]
+        if settings.over:
+            parts.append((settings.over, -1))
+        self._sides = [("right", 1), ("left", -1)] if settings.asymmetry else [("", 1)]
+        self._terms = []
+        signs = []
+        for part, part_sign in parts:
+            for side, side_sign in self._sides:
+                self._terms.append(FeedbackSignal(part, scene, delay, side))
+                signs.append(part_sign * side_sign)
+        self._inhibits = [FeedbackSignal(inhibit, scene, delay) for inhibit in settings.inhibit]
+        self.signals = self._terms + self._inhibits
+
         # The first row sums the reward's terms; each other row is one inhibit.
-        self._mix = np.eye(len(self.probes))[len(terms) - 1 :]
-        self._mix[0, : len(terms)] = [sign for _, sign in terms]
-        self._inhibits = list(zip(self.probes[len(terms) :], settings.inhibit, strict=True))
+        self._mix = np.eye(len(self.signals))[len(signs) - 1 :]
+        self._mix[0, : len(signs)] = signs
         self.calibrated = False
         self.alpha_peak: float | None = None
 
     def begin(self, buffer: EegBuffer, notes: list[str]) -> None:
-        self._buffer, self._notes = buffer, notes
-        for probe in self.probes:
-            probe.begin(buffer.montage, buffer.rate, notes)
+        """Get ready to read from this buffer. What the operator should know is added to `notes`."""
+        self._buffer = buffer
+        self._notes = notes
+        for signal in self.signals:
+            signal.begin(buffer.montage, buffer.rate, notes)
 
     @property
     def name(self) -> str:
-        names = [probe.name for probe in self.probes[: len(self.probes) - len(self._inhibits)]]
-        return " over ".join(names[:2]) + (", and the same for the divisor" if len(names) > 2 else "")
+        """What is rewarded, in words."""
+        name = " over ".join(term.name for term in self._terms[:2])
+        if len(self._terms) > 2:
+            name += ", and the same for the divisor"
+        return name
+
+    @property
+    def delay(self) -> float:
+        """The seconds by which the reward's filter lags."""
+        return self._terms[0].delay
 
     @property
     def memberships(self) -> np.ndarray | None:
-        regions = [p.memberships for p in self.probes[: 1 + self._settings.asymmetry] if p.memberships is not None]
+        """The rewarded region, (voxels,), with both sides of an asymmetry. None for electrodes."""
+        rewarded = self._terms[: len(self._sides)]
+        regions = [term.memberships for term in rewarded if term.memberships is not None]
         return np.max(regions, axis=0) if regions else None
 
     def calibrate(self, buffer: EegBuffer, start: float, end: float) -> bool:
-        """Make this stretch the baseline. False if too little of it is clean."""
-        rows, ours = rows_for(self._buffer.montage, buffer, "this source"), self._buffer.rate
-        data, codes, bad = buffer.span(start, end)
-        data, bad = data[rows], bad[rows]
-        if buffer.rate != ours:
-            data = _resampled(data, buffer.rate, ours)
-            nearest = np.linspace(0, len(codes) - 1, data.shape[1]).astype(int)
-            codes, bad = codes[nearest], bad[:, nearest]
-        lost = bad.mean(1) > 0.25 if len(codes) else np.ones(len(rows), bool)
-        spoiled = np.convolve(np.r_[1, (codes > 0) | bad[~lost].any(0)], np.ones(round(0.5 * ours)))[1 : len(codes) + 1]
-        moments = np.arange(0, len(codes), ours / BASELINE_RATE).astype(int)
-        if len(moments := moments[spoiled[moments] == 0]) < FEWEST_CLEAN_SECONDS * BASELINE_RATE or lost.all():
+        """Make a stretch of a buffer, in seconds, the baseline. Returns False if too little of it is clean."""
+        rate = self._buffer.rate
+        data, codes, bad = self._stretch_of(buffer, start, end)
+        if len(codes) == 0:
+            return False
+        lost = bad.mean(axis=1) > _LOST_SHARE
+        clean = _clean_samples((codes > 0) | bad[~lost].any(axis=0), rate)
+        moments = np.arange(0, len(codes), rate / BASELINE_RATE).astype(int)
+        moments = moments[clean[moments]]
+        if len(moments) < FEWEST_CLEAN_SECONDS * BASELINE_RATE or lost.all():
             return False
         if self._settings.follow_alpha_peak and self.alpha_peak is None:
-            self._follow_alpha_peak(data[~lost][:, spoiled == 0])
-        self._baseline = [probe.samples(data)[:, moments] for probe in self.probes]
-        self._usual_roughness = _roughness(data)[:, spoiled[2:] == 0].mean(1) + 1e-6
+            self._follow_alpha_peak(data[~lost][:, clean])
+        self._baseline_vectors = [signal.samples(data)[:, moments] for signal in self.signals]
+        self._usual_roughness = _roughness(data)[:, clean[2:]].mean(axis=1) + _TINY
         self._lost = lost
         self._aim(lost)
         self.calibrated = not self._trouble
         return self.calibrated
 
+    def _stretch_of(self, buffer: EegBuffer, start: float, end: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Give `buffer.span` in the live source's channels and at its rate."""
+        rows = rows_for(self._buffer.montage, buffer, "this source")
+        data, codes, bad = buffer.span(start, end)
+        data = data[rows]
+        bad = bad[rows]
+        if buffer.rate == self._buffer.rate:
+            return data, codes, bad
+        from scipy.signal import resample
+
+        count = max(1, round(data.shape[1] * self._buffer.rate / buffer.rate))
+        nearest = np.linspace(0, len(codes) - 1, count).astype(int)
+        return np.asarray(resample(data, count, axis=1)), codes[nearest], bad[:, nearest]
+
     def _follow_alpha_peak(self, data: np.ndarray) -> None:
         self.alpha_peak = alpha_peak(data, self._buffer.rate)
         if self.alpha_peak is None:
-            return self._notes.append("The baseline shows no alpha peak, so the bands stay as they are.")
-        for probe in self.probes:
-            probe.shift(self.alpha_peak - _USUAL_ALPHA_HZ)
+            self._notes.append("The baseline shows no alpha peak, so the bands stay as they are.")
+            return
+        for signal in self.signals:
+            signal.shift(self.alpha_peak - _USUAL_ALPHA_HZ)
         self._notes.append(f"The alpha peak is at {self.alpha_peak:g} Hz, and the bands follow it.")
 
     def _aim(self, bad: np.ndarray) -> None:
-        """The baseline goes through the new filters too, or losing an electrode would pass for learning."""
-        montage, self._bad = self._buffer.montage, bad
-        enough = (montage.placed & ~bad).sum() >= max(FEWEST_FOR_INVERSE, montage.placed.sum() / 2)
-        inverse = Inverse(montage, bad=bad) if enough and any(p.at_sources for p in self.probes) else None
-        usable = [probe.aim(bad, inverse) for probe in self.probes]
-        self._trouble = "" if all(usable) else f"poor contact at {listing(montage.names(bad), 3)}"
-        if not self._trouble:
-            values = self._mix @ [probe.value(each) for probe, each in zip(self.probes, self._baseline, strict=True)]
-            self._centre, self._spread = values.mean(1), np.maximum(values.std(1), 1e-6)
-            self.baseline_z = (values[0] - self._centre[0]) / self._spread[0]
-            self._watched = np.setdiff1d(np.concatenate([probe.rows for probe in self.probes]), np.flatnonzero(bad))
+        """Do without the bad electrodes. The baseline is valued again too, or losing one would pass for learning."""
+        self._bad = bad
+        inverse = self._inverse_without(bad)
+        usable = [signal.aim(bad, inverse) for signal in self.signals]
+        if not all(usable):
+            self._trouble = f"poor contact at {listing(self._buffer.montage.names(bad), 3)}"
+            return
+        self._trouble = ""
+        values = self._absolute_values(self._baseline_vectors)
+        self._centre = values.mean(axis=1)
+        self._spread = np.maximum(values.std(axis=1), _TINY)
+        self.baseline_z = (values[0] - self._centre[0]) / self._spread[0]
+        used_rows = np.concatenate([signal.rows for signal in self.signals])
+        self._watched_rows = np.setdiff1d(used_rows, np.flatnonzero(bad))
+
+    def _inverse_without(self, bad: np.ndarray) -> Inverse | None:
+        montage = self._buffer.montage
+        is_needed = any(signal.at_sources for signal in self.signals)
+        fewest = max(FEWEST_FOR_INVERSE, montage.placed.sum() / 2)
+        if not is_needed or (montage.placed & ~bad).sum() < fewest:
+            return None
+        return Inverse(montage, bad=bad, head=self._head)
+
+    def _absolute_values(self, vectors: list[np.ndarray]) -> np.ndarray:
+        """Turn each signal's vectors into a row for the reward, and then one for each inhibit."""
+        values = [signal.value(its_vectors) for signal, its_vectors in zip(self.signals, vectors, strict=True)]
+        return self._mix @ values
 
     def read(self, time: float, seconds: float) -> Reading:
+        """Measure the moment at `time` seconds of signal, which is `seconds` after the last one measured."""
         rate = self._buffer.rate
-        data, codes, bad = self._buffer.span(time - max(len(probe.taps) for probe in self.probes) / rate, time)
-        if not len(codes):
+        longest_filter = max(len(signal.taps) for signal in self.signals)
+        data, codes, bad = self._buffer.span(time - longest_filter / rate, time)
+        if len(codes) == 0:
             return Reading(held=WORDS[Artefact.SETTLING])
-        vectors = [probe.sample(data, seconds) for probe in self.probes]
-        flag = codes[-round(_SPOILED_SECONDS * rate) :].max()
+        # Before any return, since a slow potential's integral must not miss a tick.
+        vectors = [signal.sample(data, seconds) for signal in self.signals]
+        artefact = Artefact(codes[-round(_SPOILED_SECONDS * rate) :].max())
         if not self.calibrated:
-            return Reading(held=WORDS[Artefact(flag)])
-        if ((bad := bad[:, -1] | self._lost) != self._bad).any():
-            self._aim(bad)
-        if flag or self._trouble:
-            return Reading(held=self._trouble or WORDS[Artefact(flag)])
-        # The flags need a moment to be sure, and a channel's verdict a few seconds. No reward may slip in before them.
-        rough = _roughness(data[self._watched]) / self._usual_roughness[self._watched, None]
-        if (
-            max(rough[:, -max(2, round(_SUDDEN_SECONDS * rate)) :].mean(1).max(), 2 * rough.mean(1).max())
-            > _SUDDEN_RATIO
-        ):
+            return Reading(held=WORDS[artefact])
+        bad_now = bad[:, -1] | self._lost
+        if (bad_now != self._bad).any():
+            self._aim(bad_now)
+        if self._trouble:
+            return Reading(held=self._trouble)
+        if artefact != Artefact.NONE:
+            return Reading(held=WORDS[artefact])
+        if self._is_suddenly_noisy(data):
             return Reading(held="sudden noise")
-        values = self._mix @ [probe.value(vector) for probe, vector in zip(self.probes, vectors, strict=True)]
-        z, *others = ((values - self._centre) / self._spread).tolist()
-        over = [probe.name for (probe, inhibit), at in zip(self._inhibits, others, strict=True) if at > inhibit.limit]
-        return Reading(z, over[0] if over else "")
+        z_scores = (self._absolute_values(vectors) - self._centre) / self._spread
+        reward_z, *inhibit_z = z_scores.tolist()
+        return Reading(reward_z, self._first_inhibit_over_limit(inhibit_z))
 
+    def _is_suddenly_noisy(self, data: np.ndarray) -> bool:
+        """Catch noise at once. The flags take a moment, and a bad channel some seconds; no reward may slip in first."""
+        ratios = _roughness(data[self._watched_rows]) / self._usual_roughness[self._watched_rows, None]
+        newest = max(2, round(_SUDDEN_SECONDS * self._buffer.rate))
+        burst = ratios[:, -newest:].mean(axis=1).max()
+        sustained = ratios.mean(axis=1).max()
+        return bool(max(burst, 2 * sustained) > _SUDDEN_RATIO)
 
-def _resampled(data: np.ndarray, rate: float, wanted: float) -> np.ndarray:
-    from scipy.signal import resample
-
-    return np.asarray(resample(data, max(1, round(data.shape[1] * wanted / rate)), axis=1))
+    def _first_inhibit_over_limit(self, z_scores: list[float]) -> str:
+        for signal, settings, z in zip(self._inhibits, self._settings.inhibit, z_scores, strict=True):
+            if z > settings.limit:
+                return signal.name
+        return ""
