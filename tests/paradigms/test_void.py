@@ -1,10 +1,13 @@
 """A trial that a frozen window, a gap or a pause broke into is neither learned from nor scored, and is done again."""
 
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
 from tests.paradigms.scenes import changed, session_of, until
+from vrbci.decoders.training.fitting import Dataset
+from vrbci.decoders.training.trials import Recipe
 from vrbci.formats.table import Event
 from vrbci.formats.xdf.stored import VOID
 from vrbci.paradigms.base import PAUSE, RESUME
@@ -60,11 +63,10 @@ def flashes(state):
     ("name", "in_trial", "expected"),
     [
         ("gallery", is_cued, {"left": 5, "right": 5}),
-        ("tour", is_cued, {"feet": 5}),
         ("tightrope", flashes, {"13Hz": 5, "17Hz": 5, "rest": 5}),
         ("speller", flashes, {"target/A": 1, "target/B": 1}),
     ],
-    ids=["cued", "switch", "ssvep", "p300"],
+    ids=["cued", "ssvep", "p300"],
 )
 def test_calibration_never_learns_from_a_void_trial(name, in_trial, expected, actions):
     scene = changed(name, decoder=QUICK, flash={"calibration_text": "AB", "calibration_repetitions": 2})
@@ -75,9 +77,24 @@ def test_calibration_never_learns_from_a_void_trial(name, in_trial, expected, ac
         until(session, lambda _: spy.trained_on is not None)
     labels = Counter(event.name for event in spy.trained_on if event.name in expected)
     assert labels == expected
-    assert min(event.sample for event in spy.trained_on if event.name != VOID) > voided_at
+    assert min(event.sample for event in spy.trained_on) > voided_at
     assert spy.count(*expected) == labels.total() + 1
     assert actions[0] in spy.markers
+
+
+def test_a_switch_learns_neither_on_nor_off_from_a_void_trial():
+    with session_of(changed("tour", decoder=QUICK), "sim:8") as session:
+        spy = Spy(session, trains=False)
+        until(session, is_cued)
+        spy.interrupt()
+        voided_at = spy.paradigm.time
+        until(session, lambda _: spy.trained_on is not None)
+    excerpt = spy.paradigm.buffer.excerpt(0, spy.trained_on)
+    windows = Dataset.of([excerpt], Recipe("switch", {"feet": "on"})).trials
+    during_void_cue = (windows.times > voided_at) & (windows.times < voided_at + QUICK["cue_seconds"])
+    assert set(windows.labels[during_void_cue]) <= {""}
+    assert "on" in windows.labels
+    assert spy.count("feet") == 6
 
 
 @pytest.mark.parametrize(
@@ -105,6 +122,22 @@ def test_free_spelling_types_nothing_from_a_void_selection():
         until(session, lambda _: spy.paradigm.frames is None, seconds=1)
         until(session, lambda _: spy.paradigm.frames is not None, seconds=4)
     assert spy.count("select/") == 0
+
+
+@pytest.mark.parametrize(("interrupted", "typed"), [(False, ["select/A"]), (True, [])])
+def test_a_source_s_void_character_is_not_typed(interrupted, typed):
+    with session_of(changed("speller", decoder=UNTRAINED)) as session:
+        spy = Spy(session)
+        until(session, lambda state: state.phase == "play")
+        paradigm = spy.paradigm
+        sure_of_a = SimpleNamespace(add=lambda *_: None, choice=lambda _: "A", final_choice=lambda: "A")
+        paradigm.new_posterior = lambda: sure_of_a
+        paradigm.cues += [Event(paradigm.time * paradigm.info.rate, name, 0) for name in paradigm.markers]
+        until(session, lambda _: not paradigm.cues)
+        if interrupted:
+            spy.interrupt()
+        session.run_to_end()
+    assert [name for name in spy.markers if name.startswith("select/")] == typed
 
 
 def test_a_void_after_the_outcome_changes_nothing():

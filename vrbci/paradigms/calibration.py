@@ -15,6 +15,7 @@ from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import WORDS
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
+from vrbci.formats.xdf.stored import VOID
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 from vrbci.paradigms.base import Paradigm, ParadigmContext, Script, Steps
 from vrbci.paradigms.scene_file import Scene
@@ -87,6 +88,7 @@ class DecoderParadigm(Paradigm):
         self.control_on = not self.gated
         self._gate: OnlineDecoder | None = None
         self._gate_charge = 0.0
+        self._void_cues: list[Event] = []  # of the latest `cue_trials`
         self._check_method()
         self._check_models()
 
@@ -283,6 +285,7 @@ class DecoderParadigm(Paradigm):
         """
         during = during or self._imagine
         events: list[Event] = []
+        self._void_cues = []
         self.show(phase="calibrate")
         for done, name in enumerate(order):
             self.show(progress=done / len(order), tally=f"Calibration {done + 1} of {len(order)}")
@@ -304,6 +307,8 @@ class DecoderParadigm(Paradigm):
         self.show(cue=name, prompt=prompt_for(name))
         during(name)
         yield from self.wait(seconds)
+        if self.trial_is_void:
+            self._void_cues.append(event)
         return event
 
     def _imagine(self, name: str | None) -> None:
@@ -323,6 +328,10 @@ class DecoderParadigm(Paradigm):
         began = self.time
         rest = settings.rest_seconds + _SWITCH_EXTRA_REST_SECONDS
         events = yield from self.cue_trials([task] * settings.trials, rest)
+        # A switch learns "off" from all that lies between its cues, so it has to be told which stretches to skip.
+        for cue in self._void_cues:
+            events += [cue, Event(cue.sample, VOID, 0.0)]
+        events.sort(key=lambda event: event.sample)
         return (yield from self.train(Recipe(method, {task: "on"}), events, began, suffix))
 
     def train(

@@ -71,7 +71,8 @@ def test_nothing_moves_while_paused(model):
 
 
 def test_evidence_has_hysteresis_and_lets_go_at_an_artefact():
-    evidence, commands = Evidence(("a", "b"), MotionSettings()), []
+    evidence = Evidence(("a", "b"), MotionSettings())
+    commands = []
     for share, artefact in [(0.6, 0)] * 20 + [(0.95, 0)] * 8 + [(0.6, 0)] * 20 + [(0.99, Artefact.MUSCLE)]:
         evidence.update(Decision(0, ("a", "b"), np.array([share, 1 - share]), Artefact(artefact)))
         commands.append(evidence.command)
@@ -82,7 +83,8 @@ def test_outputs_reach_lsl_and_osc(model):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as receiver:
         receiver.bind(("127.0.0.1", 0))
         receiver.settimeout(0)
-        addresses, markers = set(), []
+        addresses = set()
+        markers = []
         with session_of(
             load_scene("gallery"), model=model, lsl_out=True, osc=str(receiver.getsockname()[1])
         ) as session:
@@ -94,15 +96,15 @@ def test_outputs_reach_lsl_and_osc(model):
                 with pytest.raises(BlockingIOError):
                     while True:
                         addresses.add(OscMessage(receiver.recv(4096)).address)
-            assert pylsl.resolve_byprop("name", "vrbci-evidence", timeout=10) and pylsl.resolve_byprop(
-                "name", "vrbci-regions", timeout=10
-            )
+            assert pylsl.resolve_byprop("name", "vrbci-evidence", timeout=10)
+            assert pylsl.resolve_byprop("name", "vrbci-regions", timeout=10)
     assert {"/vrbci/evidence", "/vrbci/regions", "/vrbci/command"} <= addresses
     assert any(marker.startswith("command/turn") for marker in markers)
 
 
 def test_a_copied_scene_takes_a_mesh_that_is_solid(tmp_path):
-    run("scenes", "park", "-o", path := tmp_path / "mine.toml")
+    path = tmp_path / "mine.toml"
+    run("scenes", "park", "-o", path)
     (tmp_path / "rock.obj").write_text("v -1 0 -1\nv 1 0 -1\nv 1 0 1\nv -1 2 1\nf 1/1 2/2 3/3 -1\n")
     path.write_text(path.read_text() + '\n[[world.mesh]]\nfile = "rock.obj"\nat = [0, 6, 0]\n')
     place = place_of(load_scene(path))
@@ -121,7 +123,8 @@ def test_a_copied_scene_takes_a_mesh_that_is_solid(tmp_path):
     ],
 )
 def test_a_mistake_in_a_scene_is_named(tmp_path, old, new, words):
-    (path := tmp_path / "mine.toml").write_text(load_scene("park").path.read_text().replace(old, new))
+    path = tmp_path / "mine.toml"
+    path.write_text(load_scene("park").path.read_text().replace(old, new))
     line = refusal("run", path)
     assert "mine.toml" in line and words in line
 

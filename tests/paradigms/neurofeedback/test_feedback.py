@@ -8,6 +8,8 @@ import pyxdf
 from tests.helpers import refusal, result, save_fif
 from tests.paradigms.scenes import changed, played, session_of, until
 from vrbci.formats.xdf.stored import read_stored
+from vrbci.head.models.spheres import SPHERES
+from vrbci.paradigms.base import ParadigmContext, make_paradigm
 from vrbci.paradigms.neurofeedback.protocol import BlockSettings, sequence
 from vrbci.render.media.sound import Chord
 from vrbci.simulation.simulator import Simulator
@@ -77,7 +79,8 @@ def test_a_replay_gives_the_same_values_with_the_operator_s_actions(tmp_path):
             while session.paradigm.time < seconds and not session.done:
                 session.advance_virtual_time(0.07)
             session.act(action)
-    live, again = read_stored(tmp_path / "live.xdf").feedback, shown(tmp_path, scene, tmp_path / "live.xdf")
+    live = read_stored(tmp_path / "live.xdf").feedback
+    again = shown(tmp_path, scene, tmp_path / "live.xdf")
     assert live["threshold"][-1] == 1.5
     for column in ("seconds", "shown", "threshold", "reward"):
         np.testing.assert_allclose(again[column], live[column], atol=1e-4)
@@ -92,8 +95,12 @@ def test_closed_eyes_earn_reward_against_open_ones(data):
 @pytest.mark.parametrize("fault", ["muscle", "jolt", "loose", "flat", "nan"])
 @pytest.mark.parametrize("where", [{"lobe": "occipital"}, {"electrodes": ["O1"]}])
 def test_a_fault_earns_nothing(tmp_path, fault, where):
-    simulator, rng = Simulator("19"), np.random.default_rng(0)
-    eeg, (start, stop), row = simulator.generate(25), (15 * 256, 21 * 256), simulator.montage.labels.index("O1")
+    simulator = Simulator("19")
+    rng = np.random.default_rng(0)
+    eeg = simulator.generate(25)
+    start = 15 * 256
+    stop = 21 * 256
+    row = simulator.montage.labels.index("O1")
     spoiled = {
         "muscle": eeg[:, start:stop] + np.diff(rng.normal(0, 50, (19, stop - start + 1))),
         "jolt": eeg[:, start:stop] + 600 * np.outer(rng.normal(size=19), np.sin(np.arange(stop - start) / 4)),
@@ -129,6 +136,26 @@ def test_each_kind_of_signal_is_a_z_score_and_adapts_to_its_reward_rate(tmp_path
 def test_a_four_channel_headband_works_at_the_electrodes(name):
     run = result("run", name, "sim", "--channels", "TP9,AF7,AF8,TP10", "--headless", "--fast", "--duration", 50)
     assert run["clean_share"] > 0.5 and any("feedback comes from" in note for note in run["notes"])
+
+
+def test_sources_are_computed_in_the_run_s_head():
+    class MirroredHead:
+        name = "mirrored"
+
+        def lead_field(self, positions):
+            return SPHERES.lead_field(positions * [1, -1, 1])
+
+    def baseline_z(head):
+        scene = changed("alpha", block=SHORT)
+        z_score = make_paradigm(scene, ParadigmContext(head=head)).z_score
+        z_score.begin(buffer, [])
+        assert z_score.calibrate(buffer, 0, buffer.seconds)
+        return z_score.baseline_z
+
+    with session_of(changed("alpha", block=SHORT)) as session:
+        until(session, lambda state: state.phase == "play")
+    buffer = session.paradigm.buffer
+    assert np.abs(baseline_z(SPHERES) - baseline_z(MirroredHead())).max() > 0.5
 
 
 def test_an_inhibit_stops_reward():
