@@ -7,8 +7,7 @@ from tests import recordings
 from tests.helpers import result
 
 
-def measure():
-    folder, model = data(), SCRATCH / "m"
+def _fingers(folder, model):
     for method, flags, target in (
         ("furia", (), "≥ 0.87"),
         ("furia-rules", (), "≥ 0.85"),
@@ -24,6 +23,9 @@ def measure():
             target,
             f"{len(trained['regions'])} regions, {len(trained['rules'])} rules",
         )
+
+
+def _imagery(folder, model):
     yield Figure("bipolar: bandpower-rules", recordings.bipolar(folder, model)[1]["accuracy"], "≥ 0.84")
     targets = {"riemann": "≥ 0.78", "furia": "≥ 0.72"}
     for flags in ((), ("--no-slow",), ("--shuffle",)):
@@ -36,12 +38,14 @@ def measure():
                 "" if flags else targets.get(name, ""),
                 f"above chance: {', '.join(above) or 'nobody'}",
             )
-    for method in ("switch", "switch-riemann"):
-        yield Figure(
-            f"switch on feet, F1: {method}",
-            recordings.switch_f1(folder, model, method),
-            "≥ 0.82" * (method == "switch"),
-        )
+
+
+def _switches(folder, model):
+    for method, target in (("switch", "≥ 0.82"), ("switch-riemann", "")):
+        yield Figure(f"switch on feet, F1: {method}", recordings.switch_f1(folder, model, method), target)
+
+
+def _speller(folder, model):
     keep = result("sensors", *sorted(folder.glob("speller64/train*")), "--keep", 8)["keep"]
     for method, flags, target in (
         ("p300", (), "≥ 0.94"),
@@ -50,11 +54,15 @@ def measure():
         ("p300-pearson", ("--untrained",), ""),
     ):
         scored = recordings.speller(folder, model, method, *flags)
-        texts, early = scored["text_by_repetitions"], scored["early_stopping"]
+        texts = scored["text_by_repetitions"]
+        early = scored["early_stopping"]
         detail = (
             f"{texts[2]} at 3, {texts[-1]} at 15; stopping early, {early['text']} at {early['mean_repetitions']:.1f}"
         )
         yield Figure(f"speller64, AUC: {method} {' '.join(flags)}", scored["auc"], target, detail)
+
+
+def _ssvep(folder, model):
     yield Figure(
         "ssvep, four classes", np.mean([each["accuracy"] for each in recordings.ssvep(folder, model)]), "≥ 0.82"
     )
@@ -66,3 +74,9 @@ def measure():
     yield Figure(
         "ssvep, rest against flicker, AUC", true, "", f"{sham:.2f} when the decoder listens 2 Hz beside each flicker"
     )
+
+
+def measure():
+    """Yield every accuracy figure."""
+    for figures in (_fingers, _imagery, _switches, _speller, _ssvep):
+        yield from figures(data(), SCRATCH / "m")

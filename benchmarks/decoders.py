@@ -21,7 +21,8 @@ from vrbci.simulation.simulator import Simulator, SimulatorConfig
 
 
 def _permutations():
-    values, classes = np.random.default_rng(0).standard_normal((316, 2394)), np.arange(316) % 2
+    values = np.random.default_rng(0).standard_normal((316, 2394))
+    classes = np.arange(316) % 2
 
     def largest_t(first, second, axis):
         spread = np.sqrt(first.var(axis) / first.shape[axis] + second.var(axis) / second.shape[axis])
@@ -38,12 +39,19 @@ def _permutations():
 
 def _decision(name, method, trials, labels, montage):
     rate = method.rate or 256.0
-    seconds = 1.3 if method.kind == "flashes" else 0.25 + (method.window_seconds or 1.5)
+    if method.kind == "flashes":
+        lead = 0.5
+        seconds = lead + 0.8
+    else:
+        lead = 0.25
+        seconds = lead + (method.window_seconds or 1.5)
     windows = trials[..., : round(seconds * rate)]
     classes = np.where(labels == "left", "13Hz", "17Hz") if name == "ssvep" else labels
-    estimator = method.load()(rate, montage, 0.5 if method.kind == "flashes" else 0.25).fit(windows, classes)
-    decide, one = estimator.inspect if method.kind == "switch" else estimator.sliding_scores, windows[:1]
-    mdm, covariance = MDM().fit(Covariances().transform(trials), labels), Covariances().transform(trials[:1])
+    estimator = method.load()(rate, montage, lead).fit(windows, classes)
+    decide = estimator.inspect if method.kind == "switch" else estimator.sliding_scores
+    one = windows[:1]
+    mdm = MDM().fit(Covariances().transform(trials), labels)
+    covariance = Covariances().transform(trials[:1])
     ours, theirs = side_by_side(lambda: decide(one), lambda: mdm.predict(covariance), rounds=20, each=30)
     return ratio(
         f"one {name} decision from samples / MDM.predict from a covariance",
@@ -54,7 +62,9 @@ def _decision(name, method, trials, labels, montage):
 
 
 def _decisions():
-    simulator, labels, trials = Simulator(SimulatorConfig(CAPS["biosemi16"])), np.tile(["left", "right"], 30), []
+    simulator = Simulator(SimulatorConfig(CAPS["biosemi16"]))
+    labels = np.tile(["left", "right"], 30)
+    trials = []
     for name in labels:
         simulator.participant.imagine(name)
         trials.append(simulator.generate(2.5)[:, 128:].astype(np.float32))
@@ -66,15 +76,18 @@ def _elimination():
     buffers = [EegBuffer.of(read_recording(file)) for file in sorted((data() / "speller64").glob("train*"))]
     dataset = Dataset.of(buffers, Recipe("p300"))
     epochs = sensors.Epochs.of(dataset, np.ones(len(dataset.trials), bool))
-    (ours,), theirs = side_by_side(lambda: sensors.eliminate([epochs]), rounds=5, each=1), 0.0
+    (ours,) = side_by_side(lambda: sensors.eliminate([epochs]), rounds=5, each=1)
+    theirs = 0.0
     for size in range(64, 2, -2):  # one subset of each size stands for all of that size
-        subset, began = epochs.data[:, : size - 1].astype(float), time.perf_counter()
+        subset = epochs.data[:, : size - 1].astype(float)
+        began = time.perf_counter()
         Xdawn(min(4, size - 1), classes=[True]).fit(subset, epochs.targets)
         theirs += size * (time.perf_counter() - began)
     yield ratio("refitting pyRiemann's xDAWN / elimination from 64 to 2", theirs, ours, "≥ 50")
 
 
 def measure():
+    """Yield every figure of the decoders' speed and memory."""
     yield from _permutations()
     yield from _decisions()
     yield from _elimination()

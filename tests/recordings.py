@@ -14,6 +14,7 @@ PEOPLE = (1, 2, 4, 7, 8, 12)
 
 
 def runs(data, people, numbers):
+    """List these people's runs of eegmmidb."""
     return [data / f"eegmmidb/S{person:03}R{number:02}.edf" for person in people for number in numbers]
 
 
@@ -22,65 +23,76 @@ def _train_and_test(model, method, learn, test, *flags):
 
 
 def fingers(data, model, method, *flags):
-    return _train_and_test(
-        model, method, [data / "fingers/train-epo.fif"], [data / "fingers/test-epo.fif"], "--window", 0.25, 0.5, *flags
-    )
+    """Train and test on self-paced key presses. Gives both commands' results."""
+    learn = [data / "fingers/train-epo.fif"]
+    test = [data / "fingers/test-epo.fif"]
+    return _train_and_test(model, method, learn, test, "--window", 0.25, 0.5, *flags)
 
 
 def bipolar(data, model):
-    return _train_and_test(
-        model, "bandpower-rules", [data / "bipolar/train-epo.fif"], [data / "bipolar/test-epo.fif"], "--window", 0, 3
-    )
+    """Train and test band-power rules on bipolar channels. Gives both commands' results."""
+    learn = [data / "bipolar/train-epo.fif"]
+    test = [data / "bipolar/test-epo.fif"]
+    return _train_and_test(model, "bandpower-rules", learn, test, "--window", 0, 3)
 
 
 def left_right(data, methods, *flags, people=PEOPLE):
+    """Cross-validate imagery of the left hand against the right. Gives each method's results."""
+    files = runs(data, people, (4, 8, 12))
     events = ("--event", "T1=left", "--event", "T2=right", "--window", 0.5, 3.5)
-    return result("compare", *runs(data, people, (4, 8, 12)), "--methods", methods, *events, "--jobs", 1, *flags)[
-        "methods"
-    ]
+    return result("compare", *files, "--methods", methods, *events, "--jobs", 1, *flags)["methods"]
 
 
 def switch_f1(data, model, method):
-    counts = np.zeros(3)
-    for files in (runs(data, [person], (6, 10, 14)) for person in (1, 4)):
-        for held in files:
-            scored = _train_and_test(
-                model, method, [file for file in files if file != held], [held], "--event", "T2=on"
-            )[1]
-            counts += scored["hits"], scored["firings"], scored["trials"]
-    return 2 * counts[0] / counts[1:].sum()
+    """Score a switch on imagery of the feet, holding out each run of two people in turn."""
+    reports = []
+    for person in (1, 4):
+        files = runs(data, [person], (6, 10, 14))
+        for held_out in files:
+            learn = [file for file in files if file != held_out]
+            reports.append(_train_and_test(model, method, learn, [held_out], "--event", "T2=on")[1])
+    hits = sum(report["hits"] for report in reports)
+    return 2 * hits / sum(report["firings"] + report["trials"] for report in reports)
 
 
 def speller(data, model, method, *flags):
-    return _train_and_test(
-        model, method, sorted(data.glob("speller64/train*")), sorted(data.glob("speller64/test*")), *flags
-    )[1]
+    """Train and test on the speller. Gives the test's result."""
+    learn = sorted(data.glob("speller64/train*"))
+    test = sorted(data.glob("speller64/test*"))
+    return _train_and_test(model, method, learn, test, *flags)[1]
 
 
 def _ssvep_pairs(data):
-    return [
-        [data / f"ssvep/subject0{person}-{run}_raw.fif" for run in order]
-        for person in range(1, 6)
-        for order in ("12", "21")
-    ]
+    pairs = []
+    for person in range(1, 6):
+        first = data / f"ssvep/subject0{person}-1_raw.fif"
+        second = data / f"ssvep/subject0{person}-2_raw.fif"
+        pairs += [(first, second), (second, first)]
+    return pairs
 
 
 def ssvep(data, model, *flags):
+    """Train on each SSVEP run, and test on the same person's other. Gives the tests' results."""
     return [
         _train_and_test(model, "ssvep", [learn], [test], "--window", 1, 5, *flags)[1]
         for learn, test in _ssvep_pairs(data)
     ]
 
 
+def _rest_auc(estimator, test):
+    return roc_auc_score(test.labels == "rest", estimator.predict_proba(test.data)[:, -1])
+
+
 def ssvep_and_its_control(data):
-    """Accuracy, then rest's AUC, then the same when listening 2 Hz beside the flicker, where there is only drift."""
-    figures, recipe = [], Recipe("ssvep", window=(1, 5))
+    """Give accuracy, rest's AUC, and that AUC when listening 2 Hz beside the flicker, where there is only drift."""
+    recipe = Recipe("ssvep", window=(1, 5))
     trials = {file: Dataset.of([EegBuffer.of(read_recording(file))], recipe).trials for file, _ in _ssvep_pairs(data)}
-    for learn, test in ([trials[file] for file in pair] for pair in _ssvep_pairs(data)):
+    figures = []
+    for learn_file, test_file in _ssvep_pairs(data):
+        learn = trials[learn_file]
+        test = trials[test_file]
         beside = [name if name == "rest" else f"{frequency_of(name) + 2}Hz" for name in learn.labels]
-        true, control = (
-            Ssvep(learn.rate, learn.montage, 0.25).fit(learn.data, names) for names in (learn.labels, beside)
-        )
-        areas = [roc_auc_score(test.labels == "rest", each.predict_proba(test.data)[:, -1]) for each in (true, control)]
-        figures.append([true.score(test.data, test.labels), *areas])
+        true = Ssvep(learn.rate, learn.montage, 0.25).fit(learn.data, learn.labels)
+        control = Ssvep(learn.rate, learn.montage, 0.25).fit(learn.data, beside)
+        figures.append([true.score(test.data, test.labels), _rest_auc(true, test), _rest_auc(control, test)])
     return np.mean(figures, 0)

@@ -32,7 +32,8 @@ def test_a_model_decides_as_it_did_and_is_explained(method, tmp_path):
 
 
 def test_a_recording_opens_whole(tmp_path):
-    recording, stored = read_recording(FIRST / "feedback.xdf"), read_stored(FIRST / "feedback.xdf")
+    recording = read_recording(FIRST / "feedback.xdf")
+    stored = read_stored(FIRST / "feedback.xdf")
     assert (recording.samples, len(recording.montage), stored.settings["participant"]) == (2080, 8, "p01")
     assert len(stored.feedback["z"]) == 512 and "block/training" in [event.name for event in recording.events]
     assert result("report", FIRST / "feedback.xdf", "-o", tmp_path / "r.html")["recordings"][0]["reward_share"] > 0

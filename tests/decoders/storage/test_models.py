@@ -89,7 +89,9 @@ def test_a_decoder_at_chance_is_called_that(tmp_path):
 
 
 def test_rules_go_out_and_come_back_and_can_be_edited(folder, tmp_path):
-    model, rules, test = folder / "furia-rules", tmp_path / "rules.toml", folder / "test_raw.fif"
+    model = folder / "furia-rules"
+    rules = tmp_path / "rules.toml"
+    test = folder / "test_raw.fif"
     before = result("explain", model, "-o", rules)
     assert result("rules", model, rules, "-o", tmp_path / "same") == before
     name = before["regions"][0]["name"].replace("–", "-").upper()
