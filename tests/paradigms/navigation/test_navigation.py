@@ -132,6 +132,7 @@ def test_a_mistake_in_a_scene_is_named(tmp_path, old, new, words):
 def test_a_real_recording_walks_the_street_over_lsl(data, tmp_path):
     *learn, test = runs(data, [1], (6, 10, 14))
     result("train", "furia", *learn, "--event", "T1=hand", "--event", "T2=feet", "-o", tmp_path / "m")
+    # With 15 trials, the standard error is about one trial, and the floor leaves room for more than that.
     assert result("run", "street", test, "--model", tmp_path / "m", "--headless", "--fast")["score"] >= 0.8
     # In real time, the first few cues show that a stream's markers are followed in the same way.
     with process(*VRBCI, "play", test, stderr=subprocess.DEVNULL):
