@@ -110,8 +110,8 @@ class Model:
         return self.estimator.extractor_.features_
 
     @property
-    def regions(self) -> list["Feature"]:
-        """The named features that lie in the brain, and not at an electrode."""
+    def regions(self) -> list[Any]:
+        """The named features that lie in the brain, and so have `memberships`."""
         return [feature for feature in self.features if feature.memberships is not None]
 
     def windows_of(self, trials: Trials) -> np.ndarray:
