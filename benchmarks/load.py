@@ -32,6 +32,7 @@ def _frames(scene):
             show.step()
             show.compositor.draw_off_screen(1280, 720)
             gloo.finish()
+            show.swapped()
             time.sleep(max(0, began + 1 / 60 - time.perf_counter()))
             yield time.perf_counter(), show.view
 

@@ -23,8 +23,8 @@ from vrbci import cli
 from vrbci.ui import application
 run = application.run
 def watched(*arguments):
-    from vrbci.render.core.loop import Show
-    Show.swapped = lambda show: {ready} and os._exit(0)
+    from vrbci.render.core.loop import RenderLoop
+    RenderLoop.swapped = lambda show: {ready} and os._exit(0)
     run(*arguments)
 application.run = watched
 sys.argv[1:] = {arguments}

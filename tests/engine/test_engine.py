@@ -14,8 +14,8 @@ from vrbci.simulation.simulator import Simulator
 def play(engine, seconds, step=0.1):
     snapshots = []
     for _ in range(round(seconds / step)):
-        engine.feed.advance(step)
-        snapshots.append(engine.step())
+        engine.advance_virtual_time(step)
+        snapshots.append(engine.snapshot())
     return snapshots
 
 
@@ -70,21 +70,20 @@ def test_noise_gives_no_map(tmp_path):
 
 def test_a_marker_that_comes_before_its_eeg_waits_and_is_placed_by_time():
     with Engine(Feed(Simulator(), fast=True)) as engine:
-        engine.add_marker(Marker(2.0, "early"))
+        engine.timeline.add_marker(Marker(2.0, "early"))
         play(engine, 1.5)
-        assert not engine.events
+        assert not engine.timeline.events
         play(engine, 1)
-    assert [(event.name, event.sample) for event in engine.events] == [("early", 511)]
+    assert [(event.name, event.sample) for event in engine.timeline.events] == [("early", 511)]
 
 
 def test_an_error_on_the_acquisition_thread_reaches_the_caller(tmp_path):
     (tmp_path / "junk.edf").write_bytes(bytes(range(256)))
     with Engine(Feed(FileSource(tmp_path / "junk.edf"))) as engine, pytest.raises(UserError, match="damaged"):
-        wait_for(engine.advance)
+        wait_for(lambda: engine.snapshot().done)
 
 
 def test_a_frozen_window_costs_no_sample():
     with Engine(Feed(Simulator(), duration=1.5)) as engine:
-        wait_for(lambda: engine.feed.finished)
-        engine.advance()
+        wait_for(lambda: engine.done)
     assert engine.position == 384 and engine.feed.samples_lost == 0

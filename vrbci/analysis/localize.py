@@ -1,27 +1,27 @@
-"""The live code, run over a whole recording."""
+"""The source map of a whole recording, by the same steps as the live one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
+from vrbci.analysis.band_covariance import BandCovariance, MapSettings, RunSummary, decibels
 from vrbci.dsp.filters import MAINS
-from vrbci.engine.stages.source_map import MapSettings, RunSummary, SourceMapStage, decibels
 from vrbci.errors import UserError, listing
 from vrbci.formats.recording import Recording
-from vrbci.head.inverse import Inverse
 from vrbci.head.montage import Montage
 
 
 def info_of(recording: Recording) -> SourceInfo:
+    """Describe a recording as a source."""
     return SourceInfo(recording.name, "file", recording.rate, recording.montage, recording.simulated)
 
 
 @dataclass(frozen=True, eq=False)
 class Localization:
-    """`values` holds each voxel's mean activity, or its change from a baseline in decibels."""
+    """A recording's source map, and what it was made from."""
 
-    values: np.ndarray
+    values: np.ndarray  # each voxel's mean activity or, if `relative`, its change from a baseline in decibels
     unit: str
     relative: bool
     settings: MapSettings
@@ -32,22 +32,8 @@ class Localization:
 
     @property
     def peak(self) -> int:
+        """The voxel with the most activity, or the largest change."""
         return int(np.abs(self.values).argmax())
-
-
-def _summarize(recording: Recording, settings: MapSettings, mains: tuple[float, ...]) -> RunSummary:
-    mapper = SourceMapStage(settings)
-    mapper.begin(info_of(recording))
-    for block in recording.blocks(mains):
-        mapper.process(block)
-    if (summary := mapper.summary()) is not None:
-        return summary
-    if bad := recording.montage.names(mapper.mostly_bad):
-        raise UserError(
-            f"{recording.name} has too few good electrodes for a map; bad: {listing(bad)}. "
-            "Check --unit and the channel names, or record again with better contact."
-        )
-    raise UserError(f"{recording.name} has no clean stretch to map. Give a longer or calmer recording.")
 
 
 def localize(
@@ -56,26 +42,65 @@ def localize(
     baseline: Recording | None = None,
     mains: tuple[float, ...] = MAINS,
 ) -> Localization:
-    settings, montage = settings or MapSettings(), recording.montage
+    """Map a band's mean power over a recording's clean stretches.
+
+    Parameters
+    ----------
+    recording : Recording
+        The EEG, with at least eight electrodes whose places are known.
+    settings : MapSettings or None
+        The band, the inverse and the head. By default alpha, by sLORETA.
+    baseline : Recording or None
+        A recording with the same electrodes. If it is given, the map is the change from it in decibels.
+    mains : tuple of float
+        The frequencies of mains hum to remove, in Hz.
+
+    Returns
+    -------
+    Localization
+        Its `values` have shape (2394,).
+    """
+    settings = settings or MapSettings()
     summary = _summarize(recording, settings, mains)
-    bad, reference = summary.bad, None
-    if baseline is not None:
-        order = _matching(baseline, montage)
+    if baseline is None:
+        bad = summary.bad
+        inverse = settings.make_inverse(recording.montage, bad)
+        values = inverse.activity(summary.covariance)
+        unit = inverse.unit
+    else:
+        rows = _matching_rows(baseline, recording.montage)
         before = _summarize(baseline, settings, mains)
         # One inverse for both, or the difference between two inverses would pass for a change.
-        bad, reference = bad | before.bad[order], before.covariance[np.ix_(order, order)]
-    inverse = Inverse(montage, settings.method, settings.regularization, bad)
-    values, unit = inverse.activity(summary.covariance), inverse.unit
-    if reference is not None:
-        values, unit = decibels(values, inverse.activity(reference)), "dB from baseline"
-    relative = reference is not None
-    return Localization(
-        values, unit, relative, settings, info_of(recording), bad, summary.clean_seconds, summary.seconds
-    )
+        bad = summary.bad | before.bad[rows]
+        inverse = settings.make_inverse(recording.montage, bad)
+        reference = inverse.activity(before.covariance[np.ix_(rows, rows)])
+        values = decibels(inverse.activity(summary.covariance), reference)
+        unit = "dB from baseline"
+    relative = baseline is not None
+    info = info_of(recording)
+    return Localization(values, unit, relative, settings, info, bad, summary.clean_seconds, summary.seconds)
 
 
-def _matching(baseline: Recording, montage: Montage) -> list[int]:
-    if missing := [label for label in montage.labels if label not in baseline.montage.labels]:
+def _summarize(recording: Recording, settings: MapSettings, mains: tuple[float, ...]) -> RunSummary:
+    covariance = BandCovariance(recording.montage, recording.rate, settings)
+    for block in recording.blocks(mains):
+        covariance.process(block)
+    summary = covariance.summary()
+    if summary is not None:
+        return summary
+    bad = recording.montage.names(covariance.mostly_bad)
+    if bad:
+        raise UserError(
+            f"{recording.name} has too few good electrodes for a map; bad: {listing(bad)}. "
+            "Check --unit and the channel names, or record again with better contact."
+        )
+    raise UserError(f"{recording.name} has no clean stretch to map. Give a longer or calmer recording.")
+
+
+def _matching_rows(baseline: Recording, montage: Montage) -> list[int]:
+    """Find each of the montage's electrodes among the baseline's channels."""
+    missing = [label for label in montage.labels if label not in baseline.montage.labels]
+    if missing:
         raise UserError(
             f"The baseline {baseline.name} lacks {listing(missing)}. Use the same cap, or --pick shared channels."
         )

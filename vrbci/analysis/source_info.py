@@ -1,56 +1,84 @@
-"""What a source holds."""
+"""What a source holds: its channels, its markers and the size of its signal."""
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.file import FileSource
-from vrbci.acquisition.source import Source
+from vrbci.acquisition.source import Source, SourceInfo
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import StreamFilter
 
+Piece = tuple[bool, np.ndarray]  # whether it comes after a gap, and (channels, samples) in µV
 
-def typical_amplitude(pieces: Iterable[tuple[bool, np.ndarray]], rate: float) -> float | None:
-    """The median over channels of the standard deviation after a 1 Hz high-pass. Pieces are (after a gap, data)."""
-    if rate <= 4:
+_HIGH_PASS_HZ = 1.0
+_HIGH_PASS_ORDER = 4
+_TOO_SLOW_HZ = 4  # a rate that leaves nothing above the high-pass
+
+
+@dataclass(frozen=True, eq=False)
+class _Contents:
+    info: SourceInfo
+    samples: int
+    left_out: list[str]
+    markers: list[str]
+    pieces: Iterable[Piece]
+
+
+def typical_amplitude(pieces: Iterable[Piece], rate: float) -> float | None:
+    """Give the median over channels of the standard deviation after a 1 Hz high-pass, in µV."""
+    if rate <= _TOO_SLOW_HZ:
         return None
-    high_pass, energy, count = StreamFilter(butterworth(1.0, None, rate, 4)), np.zeros(1), 0
+    high_pass = StreamFilter(butterworth(_HIGH_PASS_HZ, None, rate, _HIGH_PASS_ORDER))
+    energy = np.zeros(1)
+    count = 0
     for after_gap, data in pieces:
         if after_gap:
             high_pass.reset()
-        energy = energy + np.square(high_pass(np.nan_to_num(data, posinf=0, neginf=0))).sum(1)
+        filtered = high_pass(np.nan_to_num(data, posinf=0, neginf=0))
+        energy = energy + np.square(filtered).sum(1)
         count += data.shape[1]
-    return float(f"{np.median(np.sqrt(energy / count)):.4g}")
+    median = np.median(np.sqrt(energy / count))
+    return float(f"{median:.4g}")
 
 
 def survey(source: Source, seconds: float) -> dict[str, Any]:
-    """A file is read whole; anything else is listened to for `seconds`."""
-    pieces: Iterable[tuple[bool, np.ndarray]]
-    if isinstance(source, FileSource):
-        info, recording = source.open(), source.recording
-        breaks, samples, left_out = set(recording.breaks), recording.samples, recording.left_out
-        pieces = ((start in breaks, piece) for start, piece in recording.pieces())
-        events = [event.name for event in recording.events]
-    else:
-        feed = Feed(source, fast=not source.live, duration=seconds)
-        batches = [batch for batch in feed.batches() if batch]
-        assert feed.info is not None
-        info, samples, left_out = feed.info, feed.samples, [channel.label for channel in feed.info.others]
-        pieces = [(bool(batch.gaps), batch.data) for batch in batches]
-        events = [marker.name for batch in batches for marker in batch.markers]
+    """Describe a source, for `vrbci info`. A file is read whole; anything else is listened to for `seconds`."""
+    contents = _read_file(source) if isinstance(source, FileSource) else _listen(source, seconds)
+    info = contents.info
     return {
         "source": info.name,
         "simulated": info.simulated,
         "rate": info.rate,
         "channels": list(info.montage.labels),
         "unplaced": info.montage.names(~info.montage.placed),
-        "left_out": left_out,
-        "samples": samples,
-        "seconds": round(samples / info.rate, 3),
-        "events": dict(sorted(Counter(events).items())),
-        "sd_uv": typical_amplitude(pieces, info.rate),
+        "left_out": contents.left_out,
+        "samples": contents.samples,
+        "seconds": round(contents.samples / info.rate, 3),
+        "events": dict(sorted(Counter(contents.markers).items())),
+        "sd_uv": typical_amplitude(contents.pieces, info.rate),
         "notes": source.notes,
     }
+
+
+def _read_file(source: FileSource) -> _Contents:
+    info = source.open()
+    recording = source.recording
+    breaks = set(recording.breaks)
+    markers = [event.name for event in recording.events]
+    pieces = ((start in breaks, data) for start, data in recording.pieces())
+    return _Contents(info, recording.samples, recording.left_out, markers, pieces)
+
+
+def _listen(source: Source, seconds: float) -> _Contents:
+    feed = Feed(source, fast=not source.live, duration=seconds)
+    batches = [batch for batch in feed.batches() if batch is not None]
+    assert feed.info is not None
+    left_out = [channel.label for channel in feed.info.others]
+    markers = [marker.name for batch in batches for marker in batch.markers]
+    pieces = [(bool(batch.gaps), batch.data) for batch in batches]
+    return _Contents(feed.info, feed.samples, left_out, markers, pieces)

@@ -3,14 +3,20 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vrbci.cli.output import note
 from vrbci.errors import UserError
 from vrbci.paths import unused
 from vrbci.render.core import gl
 from vrbci.render.core.display import Display
+
+if TYPE_CHECKING:
+    from vrbci.engine.engine import Engine
+    from vrbci.render.core.loop import RenderLoop
+    from vrbci.render.core.view import View
 
 GLIMPSE_SECONDS = 5.0
 
@@ -32,24 +38,43 @@ def make_feed(source: Any, display: Display) -> Any:
     return Feed(source, display.fast, display.duration)
 
 
-def show(make_view: Callable[[], Any], engine: Any, display: Display) -> Any:
-    """Runs the engine, if there is one, for as long as the view is shown."""
+def show(make_view: Callable[[], "View"], engine: "Engine | None", display: Display) -> "RenderLoop | None":
+    """Show a view. The engine, if there is one, runs for as long as that lasts, and is closed whatever happens."""
     with ExitStack() as stack:
         if engine is not None:
             stack.callback(engine.close)
-        # The context comes first: PyOpenGL settles on a platform when it is first imported.
         if display.headless:
-            gl.offscreen_canvas()
-            from vrbci.render.core.loop import run_headless as run
+            loop: RenderLoop | None = _show_off_screen(make_view, engine, display)
         else:
-            from vrbci.ui.application import application
+            loop = _show_in_window(make_view, engine, display)
+    for path in (display.screenshot, display.video):
+        if path is not None and path.exists():
+            note(f"Saved {path.resolve()}")
+    return loop
 
-            application()
-            from vrbci.ui.window import run_window as run  # type: ignore[assignment]
 
-        shown = run(make_view, engine and stack.enter_context(engine), display)
-    note(*(f"Saved {path.resolve()}" for path in (display.screenshot, display.video) if path and path.exists()))
-    return shown
+def _show_off_screen(make_view: Callable[[], "View"], engine: "Engine | None", display: Display) -> "RenderLoop":
+    gl.offscreen_canvas()  # the context comes first: PyOpenGL settles on a platform when it is first imported
+    from vrbci.acquisition.lsl.source import check_waiting
+    from vrbci.render.core.loop import run_headless
+
+    if engine is None:
+        return run_headless(make_view, None, display)
+    engine.start()
+    return run_headless(make_view, engine, display, on_waiting=partial(check_waiting, engine.feed.source))
+
+
+def _show_in_window(make_view: Callable[[], "View"], engine: "Engine | None", display: Display) -> "RenderLoop | None":
+    from vrbci.ui import application
+
+    application.application()  # first, for the same reason
+    from vrbci.ui.window import run_window
+
+    if engine is None:
+        return run_window(make_view, None, display)
+    with application.closing_if_display_is_lost(engine.close):
+        engine.start()
+        return run_window(make_view, engine, display)
 
 
 def show_still(make_view: Callable[[], Any], display: Display, name: str) -> Any:

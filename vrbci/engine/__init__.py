@@ -1,1 +1,1 @@
-"""The loop from samples to snapshots, and its outputs."""
+"""The stages from samples to snapshots, the thread that runs them, and their outputs."""

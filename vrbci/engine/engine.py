@@ -1,215 +1,332 @@
-"""The engine: samples from a feed, through its stages, to a snapshot."""
+"""The engine: samples from a feed, through a list of stages, to outputs and snapshots."""
 
+import logging
+import threading
 import time
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import ExitStack
 from itertools import pairwise
-from typing import Any, Protocol, Self
+from types import MappingProxyType
+from typing import Any, Self
 
-import numpy as np
-
-from vrbci.acquisition.feed import Feed
+from vrbci.acquisition.feed import Batch, Feed
 from vrbci.acquisition.lsl.source import check_waiting
 from vrbci.acquisition.source import Marker, SourceInfo, now
 from vrbci.dsp.filters import MAINS
-from vrbci.dsp.preprocessor import Block, Preprocessor
-from vrbci.dsp.ring import Ring
+from vrbci.dsp.preprocessor import Preprocessor
+from vrbci.engine.commands import AddNote, AdvanceClock, Command, FrameShown, RunToEnd, Say
+from vrbci.engine.messages import Messages
+from vrbci.engine.outputs.base import Output, Outputs
 from vrbci.engine.outputs.recorder import Recorder
 from vrbci.engine.snapshot import Snapshot, State
+from vrbci.engine.stages.base import Stage
 from vrbci.engine.stages.source_map import SourceMapStage
 from vrbci.engine.stages.traces import TracesStage
+from vrbci.engine.timeline import Timeline
 from vrbci.engine.timing import FrameTimer
+from vrbci.errors import UserError
 from vrbci.formats.channels import impedance_rows
-from vrbci.formats.table import Event
+from vrbci.formats.xdf.stored import NOTE
 from vrbci.head.grid import load_grid
 
-_MESSAGE_SECONDS = 6.0
-_RATE_TOLERANCE = 0.05
+_IDLE_SECONDS = 0.02  # between passes while no samples come
+_LONGEST_REST_SECONDS = 0.005
+_RUN_FOR_POLL_SECONDS = 0.05
 
-
-class Stage(Protocol):
-    def begin(self, info: SourceInfo) -> None:
-        """Called once, on the acquisition thread, before any block."""
-
-    def process(self, block: Block) -> None: ...
+logger = logging.getLogger(__name__)
 
 
 class Engine:
-    """Stepped by whoever draws. Use it as a context manager: that starts and stops the feed."""
+    """Runs its stages on a thread of its own or, with a fast feed, whenever the virtual clock is moved on.
 
-    fast_step = 0.5
+    Whoever starts it uses it as a context manager. Front ends see it as an `EngineHandle`.
+
+    One lock keeps the stages to one thread at a time. The engine thread holds it for a pass over new samples.
+    A front end holds it between passes, just long enough to apply a command or copy the stages' state. So the
+    snapshot after a swap always holds the next frame of a stimulus, and nothing is locked while a frame is drawn.
+
+    Parameters
+    ----------
+    feed : Feed
+        The samples. The engine starts and closes it.
+    mapper : SourceMapStage or None
+        The live map, by default of alpha.
+    mains : tuple of float
+        The frequencies of mains hum to remove, in Hz.
+
+    Attributes
+    ----------
+    stages : list of Stage
+        Each gets every block and every command, in this order. Add to it before starting.
+    resources : ExitStack
+        What is closed with the engine.
+    position : int
+        Samples that the stages have worked through.
+    """
+
+    fast_step = 0.5  # virtual seconds at a time, when nothing is drawn
 
     def __init__(self, feed: Feed, mapper: SourceMapStage | None = None, mains: tuple[float, ...] = MAINS) -> None:
-        self.feed, self.mapper, self._mains = feed, mapper or SourceMapStage(), mains
-        self.monitor, self.timer = TracesStage(), FrameTimer()
-        self.stages: list[Stage] = [self.monitor, self.mapper]
-        self.events: deque[Event] = deque(maxlen=10_000)  # markers whose EEG has come, for whoever wants them
-        self.details: list[Callable[[], dict[str, Any]]] = []  # each gives more fields of the snapshot
+        self.feed = feed
         self.notes = feed.source.notes
-        self.closers: list[Callable[[], Any]] = []  # run once the feed has stopped
+        self.messages = Messages(self.notes)
+        self.mapper = mapper or SourceMapStage()
+        self.stages: list[Stage] = [TracesStage(), self.mapper]
+        self.timeline = Timeline()
+        self.timer = FrameTimer()
+        self.outputs = Outputs()
         self.recorder: Recorder | None = None
+        self.resources = ExitStack()
         self.position = 0
-        self._waiting_markers: list[Marker] = []
-        self._unshown: list[float] = []
-        self._message, self._message_until, self._notes_said = "", 0.0, 0
+        self._mains = mains
+        self._lock = threading.RLock()
+        self._closing = threading.Event()
+        self._thread: threading.Thread | None = None
+        self._error: BaseException | None = None
+        self._error_was_raised = False
+
+    def add_output(self, output: Output) -> None:
+        """Send markers and values to this output too, and close it with the engine."""
+        self.outputs.add(output)
+        self.resources.callback(output.close)
+
+    def record(self, recorder: Recorder) -> None:
+        """Record the run: the raw EEG straight from the feed, and all that the stages put out."""
+        self.recorder = recorder
+        self.feed.listeners.append(recorder)
+        self.add_output(recorder)
 
     def __enter__(self) -> Self:
-        try:
-            self.feed.start(self._begin)
-        except BaseException:
-            self.close()
-            raise
+        self.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def close(self) -> None:
-        self.feed.close()
-        while self.closers:
-            self.closers.pop()()
+    def start(self) -> None:
+        """Start the feed and, unless it is fast, the engine thread."""
+        logger.info("Starting an engine of %d stages", len(self.stages))
+        try:
+            self.feed.start(self._begin)
+            if not self.feed.fast:
+                self._thread = threading.Thread(target=self._run, name="vrbci-engine", daemon=True)
+                self._thread.start()
+        except BaseException:
+            self.close()
+            raise
 
-    def record(self, recorder: Recorder) -> None:
-        self.recorder = recorder
-        self.feed.listeners.append(recorder)
-        self.closers.append(recorder.close)
+    def close(self) -> None:
+        """Stop, and close everything, even if closing one thing fails. Raises an error that nobody has seen yet."""
+        if self._closing.is_set():
+            return
+        self._closing.set()
+        # These run in reverse. The recording is closed once nothing can add to it, and before anything else can hang.
+        with self.resources as stack:
+            if self.recorder is not None:
+                stack.callback(self.recorder.close)
+            stack.callback(self.feed.close)
+            if self._thread is not None:
+                stack.callback(self._thread.join)
+        logger.info("Closed the engine after %d samples, with %d lost", self.position, self.feed.samples_lost)
+        if not self._error_was_raised:
+            self._raise_error()
 
     def _begin(self, info: SourceInfo) -> None:
         self._preprocessor = Preprocessor(info.montage.positions, info.rate, self._mains)
-        self._impedances = impedance_rows(info.others, info.montage)
-        self._times = Ring(1, round(70 * info.rate), float)
+        self._impedance_rows = impedance_rows(info.others, info.montage)
+        self.timeline.begin(info.rate)
         for stage in self.stages:
             stage.begin(info)
 
-    def advance(self) -> None:
-        """Work through everything that has arrived."""
-        if (batch := self.feed.take()) is None:
+    def _run(self) -> None:
+        while not self._closing.is_set():
+            self.feed.wait(_IDLE_SECONDS)
+            began = now()
+            with self._lock:
+                try:
+                    self._announce_time(began)
+                    self._take_batch()
+                except BaseException as error:
+                    logger.exception("The engine thread failed")
+                    self._error = error
+                    return
+            # A lock is not fair. Without a rest, a heavy stream would keep the front ends from ever getting it.
+            self._closing.wait(min(now() - began, _LONGEST_REST_SECONDS))
+
+    def _raise_error(self) -> None:
+        if self._error is not None:
+            self._error_was_raised = True
+            raise self._error
+
+    def _announce_time(self, until: float) -> None:
+        if self.position:
+            for stage in self.stages:
+                stage.pass_time(until)
+
+    def _take_batch(self) -> None:
+        batch = self.feed.take()
+        if batch is None:
             return
-        self._times.write(batch.times)
-        self._place_markers(batch.markers, batch.times[-1])
-        for start, stop in pairwise(sorted({0, *batch.gaps, len(batch.times)})):
+        self.timeline.extend(batch.times, batch.markers)
+        self._process(batch)
+        if self.feed.fast:
+            self.timer.forget_unshown()  # virtual time passes with no frames, and that is no latency
+        self.timer.expect(self.position, batch.arrivals)
+
+    def _process(self, batch: Batch) -> None:
+        edges = sorted({0, *batch.gaps, len(batch.times)})
+        for start, stop in pairwise(edges):
             if start in batch.gaps:
+                logger.warning("The stream has a gap at sample %d", self.position)
                 self._preprocessor.restart()
             for block in self._preprocessor.process(batch.data[:, start:stop]):
                 for stage in self.stages:
                     stage.process(block)
                 self.position = block.stop
-        self._unshown = batch.arrivals if self.feed.fast else self._unshown[-4096:] + batch.arrivals
+
+    def advance(self) -> None:
+        """Work through everything that has arrived, without waiting for the engine thread to do it."""
+        with self._lock:
+            self._raise_error()
+            self._take_batch()
+
+    def advance_virtual_time(self, seconds: float) -> None:
+        """Move a fast feed's clock on, and step the stages on this thread."""
+        self._announce_time(self.feed.now() + seconds)
+        self.feed.advance(seconds)
+        self.advance()
+        if self.recorder is not None:
+            self.recorder.catch_up()
 
     def run_to_end(self) -> None:
-        """For a fast feed with nothing to draw."""
+        """Step a fast engine until it is done."""
         while not self.done:
             self.advance_virtual_time(self.fast_step)
 
     def run_for(self, seconds: float) -> None:
-        """With nothing to draw, until this much signal has come."""
+        """Return once the run holds this much signal, or is done."""
         began = now()
-        while not self.done and not (self.feed.info and self.position >= seconds * self.feed.info.rate):
-            self.advance_virtual_time(self.fast_step) if self.feed.fast else time.sleep(0.05)
-            self.advance()
+        while not self.done and not self._has_seconds(seconds):
+            if self.feed.fast:
+                self.advance_virtual_time(self.fast_step)
+            else:
+                time.sleep(_RUN_FOR_POLL_SECONDS)
+                self._raise_error()
             check_waiting(self.feed.source, now() - began - seconds)
 
-    def advance_virtual_time(self, seconds: float) -> None:
-        """Move a fast feed's clock on, and catch up."""
-        self.feed.advance(seconds)
-        self.advance()
-
-    def add_marker(self, marker: Marker) -> None:
-        self._waiting_markers.append(marker)
-
-    def _place_markers(self, arrived: list[Marker], newest: float) -> None:
-        """Markers are placed by time, and wait until the EEG has caught up with them."""
-        waiting = sorted(self._waiting_markers + arrived, key=lambda marker: marker.time)
-        due = [marker for marker in waiting if marker.time <= newest + 1e-9]
-        self._waiting_markers = waiting[len(due) :]
-        if due:
-            times = self._times.newest(self._times.capacity)[0]
-            places = np.interp([marker.time for marker in due], times, np.arange(self._times.start, self._times.end))
-            self.events += [Event(round(at, 3), m.name, m.duration) for at, m in zip(places.tolist(), due, strict=True)]
-
-    def time_of(self, sample: int) -> float:
-        sample = min(max(sample, self._times.start), self._times.end - 1)
-        return float(self._times.read(sample, sample + 1)[0, 0])
+    def _has_seconds(self, seconds: float) -> bool:
+        return self.feed.info is not None and self.position >= seconds * self.feed.info.rate
 
     @property
     def state(self) -> State:
+        """How the source is doing."""
         if not self.position:
             return "waiting"
-        return (
-            "ended" if self.feed.drained and self.feed.exhausted else "live" if self.feed.source.connected else "lost"
-        )
+        if self.feed.drained and self.feed.exhausted:
+            return "ended"
+        return "live" if self.feed.source.connected else "lost"
 
     @property
     def done(self) -> bool:
-        return self.feed.drained
+        """Whether the source, or a stage such as a scene, has come to its end."""
+        with self._lock:
+            return self.feed.drained or any(stage.finished for stage in self.stages)
 
-    @property
-    def alarm(self) -> str:
-        true_rate, info = self.feed.true_rate, self.feed.info
-        if info and true_rate and abs(true_rate / info.rate - 1) > _RATE_TOLERANCE:
-            return (
-                f"{info.name} declares {info.rate:g} Hz but sends {true_rate:.0f}, so frequencies are off. "
-                f"Mend the sender, or give --rate {true_rate:.0f}."
-            )
-        return ""
+    def send(self, command: Command) -> None:
+        """Carry out a command between two passes. See `EngineHandle`."""
+        with self._lock:
+            if self._closing.is_set():
+                return
+            self._handle(command)
+            for stage in self.stages:
+                try:
+                    reply = stage.handle(command)
+                except UserError as refusal:
+                    reply = str(refusal)
+                if reply:
+                    self.messages.say(reply)
 
-    def say(self, message: str) -> None:
-        self._message, self._message_until = message, self.feed.now() + _MESSAGE_SECONDS
+    def _handle(self, command: Command) -> None:
+        match command:
+            case Say(message):
+                self.messages.say(message)
+            case AddNote(text):
+                self.outputs.marker(Marker(self.feed.now(), NOTE + text), private=True)
+            case FrameShown(swap, samples) if samples:
+                self.timer.count_frame(swap, samples, self.feed.now() if self.feed.fast else swap)
+            case AdvanceClock(seconds) if self.feed.fast and not self.done:
+                self.advance_virtual_time(seconds)
+            case RunToEnd() if self.feed.fast:
+                self.run_to_end()
 
-    def snapshot(self) -> Snapshot:
-        info, notes = self.feed.info, self.notes
-        if self.feed.now() >= self._message_until:
-            self._message = ""
-            if self._notes_said < len(notes):
-                self.say(notes[self._notes_said])
-                self._notes_said += 1
+    def snapshot(self, brief: bool = False) -> Snapshot:
+        """Describe the present moment. See `EngineHandle`.
+
+        The map and the spectrum are computed here, on the caller's thread and outside the lock.
+        So they cost nothing while nobody looks, and never hold up an output.
+        """
+        with self._lock:
+            self._raise_error()
+            snapshot = self._describe_source()
+            detailed = self.position > 0 and not brief
+            contributions = [stage.capture(detailed) for stage in self.stages]
+        for contribute in contributions:
+            snapshot = contribute(snapshot)
+        return snapshot
+
+    def _describe_source(self) -> Snapshot:
+        feed = self.feed
+        info = feed.info
+        clock = feed.now()
+        message = self.messages.current(clock)
         if info is None or not self.position:
-            return Snapshot("waiting", self.feed.source.name, info, message=self._message)
+            return Snapshot("waiting", feed.source.name, info, message=message, clock=clock, done=self.done)
+        failure = "" if self.recorder is None else self.recorder.failure
         return Snapshot(
             self.state,
-            self.feed.source.name,
+            feed.source.name,
             info,
             seconds=self.position / info.rate,
-            true_rate=self.feed.true_rate,
-            delay=None if self.feed.fast else self.timer.recent_latency,
-            fps=None if self.feed.fast else self.timer.recent_fps,
-            message=self._message,
-            alarm=(self.recorder and self.recorder.failure) or self.alarm,
-            recording=self.recorder is not None and not self.recorder.failure,
-            signals=self.monitor.current(),
-            impedances={label: float(self.feed.others[row]) * scale for label, row, scale in self._impedances}
-            if self.feed.others is not None
-            else {},
-            map=self.mapper.current(),
-            **{name: value for detail in self.details for name, value in detail().items()},
+            true_rate=feed.true_rate,
+            delay=None if feed.fast else self.timer.recent_latency,
+            fps=None if feed.fast else self.timer.recent_fps,
+            message=message,
+            alarm=failure or feed.rate_alarm,
+            recording=self.recorder is not None and not failure,
+            impedances=self._impedances(),
+            samples=self.position,
+            clock=clock,
+            done=self.done,
         )
 
-    def step(self) -> Snapshot:
-        self.advance()
-        return self.snapshot()
-
-    def frame_shown(self) -> None:
-        """Call just after the buffer swap."""
-        if self.position:
-            self.timer.shown(now(), [self.feed.now() - arrival for arrival in self._unshown])
-        self._unshown = []
+    def _impedances(self) -> Mapping[str, float]:
+        others = self.feed.others
+        kilohms = {}
+        if others is not None:
+            kilohms = {label: float(others[row]) * scale for label, row, scale in self._impedance_rows}
+        return MappingProxyType(kilohms)
 
     def report(self) -> dict[str, Any]:
-        """The run in figures, for --json."""
-        info, activity = self.feed.info, self.mapper.whole_run()
-        return {
-            "source": self.feed.source.name,
-            "simulated": bool(info and info.simulated),
-            "frames": self.timer.frames,
-            "fps": round(self.timer.fps, 1),
-            "samples": self.position,
-            "samples_lost": self.feed.samples_lost,
-            "true_rate": self.feed.true_rate,
-            "latency_ms": self.timer.latency.milliseconds(),
-            "filter_delay_ms": round(1000 * self.mapper.current().filter_delay),
-            "band": list(self.mapper.settings.band),
-            "peak": None if activity is None else load_grid().describe(int(activity.argmax())),
-            "bad_channels": info.montage.names(self.mapper.mostly_bad) if info and self.mapper.ready else [],
-            "recording": str(self.recorder.path) if self.recorder and self.feed.samples else None,
-            "notes": [*self.notes, *filter(None, [self.alarm])],
-        }
+        """Give the run in figures, for --json."""
+        feed = self.feed
+        with self._lock:
+            activity = self.mapper.whole_run()
+            notes = list(self.notes)
+            if feed.rate_alarm:
+                notes.append(feed.rate_alarm)
+            return {
+                "source": feed.source.name,
+                "simulated": feed.info is not None and feed.info.simulated,
+                "frames": self.timer.frames,
+                "fps": round(self.timer.fps, 1),
+                "samples": self.position,
+                "samples_lost": feed.samples_lost,
+                "true_rate": feed.true_rate,
+                "latency_ms": self.timer.latency.milliseconds(),
+                "filter_delay_ms": round(1000 * self.mapper.current().filter_delay),
+                "band": list(self.mapper.settings.band),
+                "peak": None if activity is None else load_grid().describe(int(activity.argmax())),
+                "bad_channels": self.mapper.bad_channels(),
+                "recording": str(self.recorder.path) if self.recorder and feed.samples else None,
+                "notes": notes,
+            }

@@ -1,20 +1,23 @@
 """From a person's choices to a session that is ready to start. The command line and the console share it."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.file import FileSource
+from vrbci.acquisition.source import Source
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.dsp.filters import MAINS
-from vrbci.engine.outputs.network import LslOutput, OscOutput
+from vrbci.engine.outputs.lsl import LslOutput
+from vrbci.engine.outputs.osc import OscOutput
 from vrbci.engine.outputs.recorder import Recorder, dated_path
-from vrbci.engine.stages.scene_runner import Session
-from vrbci.engine.worker import Worker
+from vrbci.engine.session import Session
+from vrbci.engine.worker import Worker, run_at_once
 from vrbci.errors import UserError
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.recording import read_recording
@@ -22,11 +25,16 @@ from vrbci.formats.xdf.stored import Stored, read_stored
 from vrbci.paradigms.base import ParadigmContext, make_paradigm
 from vrbci.paradigms.scene_file import Scene, table_of
 
+if TYPE_CHECKING:
+    from vrbci.decoders.model import Model
+
 _SHAM_OFFSET_TICKS = 1000
 
 
 @dataclass
 class RunConfig:
+    """What a person chose for one run of a scene."""
+
     scene: Scene
     participant: str = ""
     seed: int = 0
@@ -37,86 +45,148 @@ class RunConfig:
     baseline: Path | None = None
     recording: Path | bool = False  # True picks a name
     lsl_out: bool = False
-    osc: str | None = None
+    osc: str | None = None  # [HOST:]PORT
     real_screen: bool = False
     consented: bool = False  # to flashing light
     mains: tuple[float, ...] = MAINS
     reading: ReadOptions | None = None
 
 
-def _load(path: Path | None) -> Any:
-    if path is None:
-        return None
-    from vrbci.decoders.storage.model_file import load_model
+def launch(config: RunConfig, feed: Feed) -> Session:
+    """Build a session, with its paradigm, its outputs and its training process.
 
-    return load_model(path)
+    Parameters
+    ----------
+    config : RunConfig
+        What to play, and how.
+    feed : Feed
+        The samples, not yet started.
 
-
-def _replayed(plan: RunConfig, feed: Feed) -> Stored | None:
-    """Our own recording of this very scene is replayed with its own seed, baseline and allocation."""
-    if not isinstance(feed.source, FileSource) or feed.source.path.suffix.lower() != ".xdf":
-        return None
-    stored = read_stored(feed.source.path, required=False)
-    return stored if stored and stored.settings.get("scene_name") == plan.scene.name else None
-
-
-def _feedback_context(plan: RunConfig, context: ParadigmContext, replayed: Stored | None) -> None:
-    assert plan.scene.feedback is not None
-    sham, blind = plan.scene.feedback.sham, plan.scene.feedback.blind
-    # Not from the seed: whoever typed it could work the allocation out.
-    context.allocation = secrets.choice(["real", "sham"]) if blind else "sham" if sham else "real"
-    if replayed is not None and not sham and not blind:
-        context.seed, context.allocation = replayed.settings["seed"], replayed.settings["allocation"]
-        plan.baseline = plan.baseline or (replayed.settings["baseline"] and Path(replayed.settings["baseline"]))
-        context.sham = replayed.shown_in_training(only_sham=True)
-    if plan.baseline is not None:
-        context.baseline = EegBuffer.of(read_recording(plan.baseline, plan.reading))
-    if sham and sham.lower() != "earlier":  # read under either allocation, so that a fault gives nothing away
-        stored = read_stored(plan.scene.beside(sham))
-        if stored is None or (values := stored.shown_in_training()) is None:
-            raise UserError(f"{sham} holds no feedback to replay. Give a neurofeedback recording, or --sham earlier.")
-        # Not from its very start: a simulated run with the same seed has the same EEG, and would get real feedback.
-        context.sham = np.roll(values[values == values], -_SHAM_OFFSET_TICKS)
-
-
-def launch(plan: RunConfig, feed: Feed) -> Session:
-    scene, source = plan.scene, feed.source
-    context = ParadigmContext(plan.seed, _load(plan.model), _load(plan.switch), plan.learn)
-    context.real_screen, context.consented = plan.real_screen, plan.consented or not plan.real_screen
-    context.model_path = plan.save_model or dated_path("models", plan.participant, scene.name, ".vrbci")
-    context.expects_cues = lambda: bool(
-        source.recording.events if isinstance(source, FileSource) else getattr(source, "has_markers", False)
-    )
-    if scene.feedback is not None and scene.paradigm == "feedback":
-        _feedback_context(plan, context, _replayed(plan, feed))
-    elif plan.baseline:
+    Returns
+    -------
+    Session
+        Not yet started. The caller must close it, whether or not it ever starts.
+    """
+    scene = config.scene
+    replayed = _read_replayed(feed.source)
+    context = _make_context(config, feed.source)
+    if scene.spec.uses_feedback:
+        config = _prepare_feedback(config, context, replayed)
+    elif config.baseline:
         raise UserError(f"--baseline is for neurofeedback, and {scene.name} is not. Leave it out.")
-    if plan.learn and (scene.paradigm != "cued" or (context.model and context.model.trials is None)):
+    lacks_trials = context.model is not None and context.model.trials is None
+    if config.learn and (not scene.spec.can_learn or lacks_trials):
         raise UserError("--learn needs a cued scene, and a model that kept its trials. Try gallery or street.")
-    paradigm = make_paradigm(scene, context)
-    session = Session(feed, paradigm, plan.mains)
+    session = Session(feed, make_paradigm(scene, context), config.mains, is_replay=replayed is not None)
     try:
-        outputs: list[Any] = [*([OscOutput(plan.osc)] if plan.osc else []), *([LslOutput()] if plan.lsl_out else [])]
-        session.closers += [output.close for output in outputs]
-        if plan.recording:
-            about = {
-                "participant": plan.participant,
-                "scene_name": scene.name,
-                "scene": table_of(scene),
-                "seed": context.seed,
-            }
-            about |= {"allocation": context.allocation, "mains": plan.mains}
-            about |= {
-                name: path and str(path.resolve())
-                for name, path in (("model", plan.model), ("baseline", plan.baseline))
-            }
-            session.record(Recorder(None if plan.recording is True else plan.recording, about))
-        session.sinks = [*filter(None, [session.recorder]), *outputs]
-        trains = scene.paradigm != "feedback" and (plan.model is None or plan.learn or scene.switch.gate)
-        worker = Worker(inline=feed.fast or not trains)
-        paradigm.submit = worker.submit
-        session.closers.append(worker.close)
+        _add_outputs(session, config, context)
+        _add_worker(session, config)
     except BaseException:
         session.close()
         raise
     return session
+
+
+def _read_replayed(source: Source) -> Stored | None:
+    """Read what vrbci stored beside the EEG, if the source is its own recording of a scene."""
+    if not isinstance(source, FileSource) or source.path.suffix.lower() != ".xdf":
+        return None
+    stored = read_stored(source.path, required=False)
+    if stored is None or "scene_name" not in stored.settings:
+        return None
+    return stored
+
+
+def _make_context(config: RunConfig, source: Source) -> ParadigmContext:
+    return ParadigmContext(
+        seed=config.seed,
+        model=_load_model(config.model),
+        switch=_load_model(config.switch),
+        learn=config.learn,
+        model_path=config.save_model or dated_path("models", config.participant, config.scene.name, ".vrbci"),
+        real_screen=config.real_screen,
+        consented=config.consented or not config.real_screen,
+        expects_cues=partial(_has_markers, source),
+    )
+
+
+def _load_model(path: Path | None) -> "Model | None":
+    if path is None:
+        return None
+    from vrbci.decoders.storage.model_file import load_model  # slow to import
+
+    return load_model(path)
+
+
+def _has_markers(source: Source) -> bool:
+    if isinstance(source, FileSource):
+        return bool(source.recording.events)
+    return bool(getattr(source, "has_markers", False))
+
+
+def _prepare_feedback(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> RunConfig:
+    """Give the context its allocation, baseline and sham values. Returns the choices as they then stand."""
+    scene = config.scene
+    protocol = scene.feedback
+    assert protocol is not None
+    if protocol.blind:
+        # Not from the seed: whoever typed it could work the allocation out.
+        context.allocation = secrets.choice(["real", "sham"])
+    elif protocol.sham:
+        context.allocation = "sham"
+    elif replayed is not None and replayed.settings["scene_name"] == scene.name:
+        # Our recording of this very scene is replayed with its own seed, allocation and baseline.
+        context.seed = replayed.settings["seed"]
+        context.allocation = replayed.settings["allocation"]
+        context.sham = replayed.shown_in_training(only_sham=True)
+        if config.baseline is None and replayed.settings["baseline"]:
+            config = replace(config, baseline=Path(replayed.settings["baseline"]))
+    if config.baseline is not None:
+        context.baseline = EegBuffer.of(read_recording(config.baseline, config.reading))
+    # This is read under either allocation, so that a fault in the file gives nothing away.
+    if protocol.sham and protocol.sham.lower() != "earlier":
+        context.sham = _read_sham(scene, protocol.sham)
+    return config
+
+
+def _read_sham(scene: Scene, name: str) -> np.ndarray:
+    stored = read_stored(scene.beside(name))
+    values = None if stored is None else stored.shown_in_training()
+    if values is None:
+        raise UserError(f"{name} holds no feedback to replay. Give a neurofeedback recording, or --sham earlier.")
+    # Not from its very start: a simulated run with the same seed has the same EEG, and would get real feedback.
+    return np.roll(values[~np.isnan(values)], -_SHAM_OFFSET_TICKS)
+
+
+def _add_outputs(session: Session, config: RunConfig, context: ParadigmContext) -> None:
+    if config.osc:
+        session.add_output(OscOutput(config.osc))
+    if config.lsl_out:
+        session.add_output(LslOutput())
+    if config.recording:
+        path = None if config.recording is True else config.recording
+        session.record(Recorder(path, _recorded_settings(config, context)))
+
+
+def _recorded_settings(config: RunConfig, context: ParadigmContext) -> dict[str, Any]:
+    return {
+        "participant": config.participant,
+        "scene_name": config.scene.name,
+        "scene": table_of(config.scene),
+        "seed": context.seed,
+        "allocation": context.allocation,
+        "mains": config.mains,
+        "model": None if config.model is None else str(config.model.resolve()),
+        "baseline": None if config.baseline is None else str(config.baseline.resolve()),
+    }
+
+
+def _add_worker(session: Session, config: RunConfig) -> None:
+    scene = config.scene
+    trains = scene.spec.uses_decoder and (config.model is None or config.learn or scene.switch.gate)
+    if trains and not session.feed.fast:
+        worker = Worker()
+        session.resources.callback(worker.close)
+        session.paradigm.submit = worker.submit
+    else:
+        session.paradigm.submit = run_at_once

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vrbci.dsp.quality import is_bad
-from vrbci.engine.engine import Engine
+from vrbci.engine.commands import EngineHandle
 from vrbci.engine.snapshot import Snapshot
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
@@ -37,12 +37,19 @@ class Reading:
 
 
 class Lab:
-    """Slow results are made on another thread, unless `patient`. `make_engine` opens the student's own source."""
+    """Slow results are made on another thread, unless `patient`.
 
-    def __init__(self, lesson: Lesson, make_engine: Callable[[], Engine], patient: bool = False, seed: int = 0) -> None:
-        self._make_engine, self._patient, self._rng = make_engine, patient, np.random.default_rng(seed)
+    `start_engine` opens the student's own source when a step first needs it. Whoever gave it closes that engine.
+    """
+
+    def __init__(
+        self, lesson: Lesson, start_engine: Callable[[], EngineHandle], patient: bool = False, seed: int = 0
+    ) -> None:
+        self._start_engine = start_engine
+        self._patient = patient
+        self._rng = np.random.default_rng(seed)
         self._pool, self._results = ThreadPoolExecutor(1, "vrbci-lab"), dict[Any, Future[Any]]()
-        self.engine: Engine | None = None
+        self.engine: EngineHandle | None = None
         self._read: tuple[Any, Reading] = (None, Reading())
         self.misses: list[float] = []
         self.open(lesson)
@@ -58,7 +65,7 @@ class Lab:
         if self.view == "quiz":
             self.hide_dipole()
         elif self.view == "own" and self.engine is None:
-            self.engine = self._make_engine().__enter__()
+            self.engine = self._start_engine()
 
     @property
     def step(self) -> Step:
@@ -66,8 +73,6 @@ class Lab:
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
-        if self.engine is not None:
-            self.engine.close()
 
     def _later(self, key: Any, make: Callable[[], Any]) -> Any:
         if key not in self._results:
@@ -171,12 +176,13 @@ class Lab:
 
     def _read_live(self) -> Reading:
         assert self.engine is not None
-        snapshot, covariance = self.engine.step(), self.engine.mapper.covariance
+        snapshot = self.engine.snapshot()
         if snapshot.info is None or snapshot.signals is None:
             return Reading(live=snapshot)
         montage, bad = snapshot.info.montage, is_bad(snapshot.signals.quality)
         reading = Reading(montage, np.zeros(len(montage)), snapshot.signals.traces, live=snapshot)
-        if covariance is not None and snapshot.map and snapshot.map.values is not None and snapshot.state != "lost":
+        covariance = None if snapshot.map is None else snapshot.map.covariance
+        if covariance is not None and snapshot.state != "lost":
             centring = np.eye(len(bad)) - ~bad / (~bad).sum()
             reading.scalp = np.sqrt(np.maximum(np.diag(centring @ covariance @ centring.T), 0))
             for method in self.bench.methods:

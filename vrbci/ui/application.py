@@ -1,29 +1,60 @@
 """Starting Qt, and bringing errors and Ctrl-C out of its event loop."""
 
+import logging
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from vrbci.errors import UserError
 from vrbci.render.core import gl
 
+_DISPLAY_LOST = ("The X11 connection broke", "The Wayland connection")  # how Qt's last words begin
+
 _failures: list[BaseException] = []
+_last_closers: list[Callable[[], None]] = []
+_event_filters: list[object] = []  # Qt does not keep them alive
+
+logger = logging.getLogger(__name__)
 
 
-def _no_window(kind: Any, context: Any, message: str) -> None:
-    if kind.name == "QtFatalMsg":  # Qt aborts once this returns
-        print(
-            "vrbci: Cannot open a window on this display. Check DISPLAY, install Qt's libraries "
-            "(tools/run does; libxcb-cursor0 is the usual one), or add --headless.",
-            file=sys.stderr,
-            flush=True,
+@contextmanager
+def closing_if_display_is_lost(close: Callable[[], None]) -> Iterator[None]:
+    """Have `close` called if the display cuts us off, when Qt ends the process and no `finally` runs."""
+    _last_closers.append(close)
+    try:
+        yield
+    finally:
+        _last_closers.remove(close)
+
+
+def _handle_qt_message(kind: Any, context: Any, message: str) -> None:
+    """Take over where Qt is about to end the process, which it does once this returns."""
+    if message.startswith(_DISPLAY_LOST):
+        logger.error("The display was lost")
+        _leave("The window was killed, or the display went away. Any recording is kept. Start vrbci again.")
+    elif kind.name == "QtFatalMsg":
+        logger.error("Qt gave up")
+        _leave(
+            "Cannot open a window on this display. Check DISPLAY, install Qt's libraries "
+            "(tools/run does; libxcb-cursor0 is the usual one), or add --headless."
         )
+
+
+def _leave(reason: str) -> None:
+    try:
+        with ExitStack() as stack:
+            for close in _last_closers:
+                stack.callback(close)
+    finally:
+        print(f"vrbci: {reason}", file=sys.stderr, flush=True)
         os._exit(1)
 
 
 def application() -> Any:
+    """Give the Qt application, starting it if need be."""
     if not gl.has_display():
         raise UserError("There is no display to open a window on. Add --headless, with --screenshot out.png.")
     gl.match_platforms(os.environ, windowed=True)
@@ -33,10 +64,16 @@ def application() -> Any:
         raise gl.no_opengl(error) from error
     if (app := QtWidgets.QApplication.instance()) is not None:
         return app
-    QtCore.qInstallMessageHandler(_no_window)
+    QtCore.qInstallMessageHandler(_handle_qt_message)
     app = QtWidgets.QApplication(["vrbci"])
     if not QtGui.QOpenGLContext().create():
         raise gl.no_opengl("Qt found no driver")
+    if app.platformName() == "xcb":
+        from vrbci.ui.destroyed_windows import DestroyedWindows
+
+        event_filter = DestroyedWindows()
+        _event_filters.append(event_filter)
+        app.installNativeEventFilter(event_filter)
     return app
 
 
@@ -47,7 +84,9 @@ def fail(error: BaseException) -> None:
 
 
 def run(on_interrupt: Callable[[], Any]) -> None:
-    app, hook = application(), sys.excepthook
+    """Run the event loop until it is told to exit. Raises the first error that occurred in it."""
+    app = application()
+    hook = sys.excepthook
     sys.excepthook = lambda kind, error, trace: fail(error)
     before = {number: signal.signal(number, lambda *_: on_interrupt()) for number in (signal.SIGINT, signal.SIGTERM)}
     try:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import Any
 
 from PySide6 import QtCore
@@ -52,12 +53,18 @@ class BackgroundTasks:
         self._processes.append(process)
 
     def close(self) -> None:
-        """Whatever a chore made and nobody took is closed too."""
-        self._timer.stop()
+        """Wait for the calls, and end the commands. Whatever a call made and nobody took is closed too."""
         self._pool.shutdown()
-        for future, _, _ in self._waiting:
-            if future.exception() is None and hasattr(future.result(), "close"):
-                future.result().close()
+        waiting = self._waiting
+        self._waiting = []
+        with ExitStack() as stack:
+            stack.callback(self._end_processes)
+            stack.callback(self._timer.stop)
+            for future, _, _ in waiting:
+                if future.exception() is None and hasattr(future.result(), "close"):
+                    stack.callback(future.result().close)
+
+    def _end_processes(self) -> None:
         for process in self._processes:
             process.finished.disconnect()
             process.terminate()

@@ -53,10 +53,11 @@ class ViewCanvas(app.Canvas):
         self._timer.start(0)
 
     def end_show(self) -> None:
-        if self.showing is not None:
-            self.set_current()
-            self.showing.close()
+        loop = self.showing
         self.showing = None
+        if loop is not None:
+            self.set_current()
+            loop.close()
 
     def on_draw(self, event: Any) -> None:
         if self._stopped:
@@ -90,10 +91,10 @@ class ViewCanvas(app.Canvas):
         self.on_frame()
 
     def _next_frame(self) -> None:
-        # A hidden window gets no paint events, but the engine must keep up.
-        if self.showing is not None and self.showing.engine is not None and now() - self._due > 0.05:
+        # A hidden window gets no paint events, but must still learn of an error or of the run's end.
+        if self.showing is not None and now() - self._due > 0.05:
             try:
-                self.showing.engine.advance()
+                self.showing.poll()
             except Exception as error:
                 self.on_error(error)
             self.on_frame()

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
-from vrbci.engine.engine import Engine
+from PySide6 import QtGui
+
+from vrbci.engine.commands import EngineHandle
 from vrbci.render.core.display import Display
 from vrbci.render.core.loop import RenderLoop
 from vrbci.render.core.view import View
@@ -10,8 +12,8 @@ from vrbci.ui import application
 from vrbci.ui.canvas import ViewCanvas
 
 
-def run_window(make_view: Callable[[], View], engine: Engine | None, display: Display) -> RenderLoop | None:
-    """Returns when the window is closed. Without --duration it stays open at the end, for a last look."""
+def run_window(make_view: Callable[[], View], engine: EngineHandle | None, display: Display) -> RenderLoop | None:
+    """Show a view until its window is closed. Without --duration it stays open at the end, for a last look."""
     app = application.application()
     canvas = ViewCanvas(lambda: RenderLoop(make_view(), engine, display), display.size, synced=not display.xr)
 
@@ -19,19 +21,25 @@ def run_window(make_view: Callable[[], View], engine: Engine | None, display: Di
         if canvas.showing and canvas.showing.done and (display.duration or display.fast or display.xr):
             app.exit()
 
-    canvas.on_frame, canvas.on_escape = leave_when_done, app.exit
+    def leave_on_close(event: QtGui.QCloseEvent) -> None:
+        event.ignore()  # the context must outlive the last picture
+        app.exit()
+
+    canvas.on_frame = leave_when_done
+    canvas.on_escape = app.exit
     canvas.native.setMinimumSize(480, 300)
-    canvas.native.closeEvent = lambda event: (
-        event.ignore(),
-        app.exit(),
-    )  # the context must outlive the last picture
-    canvas.native.showFullScreen() if display.fullscreen else canvas.native.show()
+    canvas.native.closeEvent = leave_on_close
+    if display.fullscreen:
+        canvas.native.showFullScreen()
+    else:
+        canvas.native.show()
     try:
         application.run(app.exit)
-        if (show := canvas.showing) is not None:
+        loop = canvas.showing
+        if loop is not None:
             canvas.set_current()
-            show.finish(canvas.pixels)
+            loop.finish(canvas.pixels)
     finally:
         canvas.stop()
         canvas.native.hide()
-    return show
+    return loop

@@ -49,15 +49,16 @@ def test_play_sends_a_file_with_its_markers(data):
 
 
 def test_a_sender_killed_twenty_times_leaves_one_readable_recording(tmp_path):
-    with Engine(Feed(make_source("lsl:counting")), SourceMapStage(optional=True)) as engine:
-        engine.record(Recorder(tmp_path / "r.xdf", {}))
+    engine = Engine(Feed(make_source("lsl:counting")), SourceMapStage(optional=True))
+    engine.record(Recorder(tmp_path / "r.xdf", {}))
+    with engine:
         for _ in range(21):
             before = engine.position
             with process(sys.executable, "-m", "tests.counting_sender", 8, 250):
                 wait_for(
-                    lambda before=before: engine.position > before + 20 and engine.state == "live", step=engine.advance
+                    lambda before=before: engine.position > before + 20 and engine.state == "live"
                 )
-            wait_for(lambda: engine.state == "lost", step=engine.advance)
+            wait_for(lambda: engine.state == "lost")
     recording = read_recording(tmp_path / "r.xdf")
     assert len(recording.segments()) == 21 and recording.samples == engine.feed.samples and engine.feed.samples_lost > 0
     for span in recording.segments():
@@ -68,8 +69,7 @@ def test_a_heavy_stream_loses_nothing_behind_a_frozen_window(tmp_path):
     engine = Engine(Feed(make_source("lsl:counting", ReadOptions(montage="biosemi256")), duration=5))
     engine.record(Recorder(tmp_path / "r.xdf", {}))
     with process(sys.executable, "-m", "tests.counting_sender", 256, 2048), engine:
-        wait_for(lambda: engine.feed.finished, 60)
-        engine.advance()
+        wait_for(lambda: engine.done, 60)
     counts = read_recording(tmp_path / "r.xdf").read()[0]
     assert len(counts) == engine.position == 5 * 2048 and np.all(np.diff(counts) % 1000 == 1)
 
@@ -80,12 +80,12 @@ def test_a_silent_sender_earns_no_reward_and_resumes():
     with launch(RunConfig(scene), Feed(make_source("lsl"))) as session:
 
         def rewarded():
-            state = session.step().scene
+            state = session.snapshot().scene
             return bool(state and state.feedback and state.feedback.rewarded)
 
         with sending(out, 250):
             wait_for(rewarded)
-        wait_for(lambda: session.step().state == "lost")
+        wait_for(lambda: session.snapshot().state == "lost")
         assert not rewarded()
         with sending(out, 250):
             wait_for(rewarded)
@@ -96,13 +96,13 @@ def test_half_the_declared_rate_is_shown_and_stops_calibration():
         sending(outlet("amp", "EEG", eeg(TEN_TWENTY), 500), 250, bunched=True, every=0.1),
         Engine(Feed(make_source("lsl"))) as engine,
     ):
-        wait_for(lambda: engine.alarm and engine.feed.true_rate == pytest.approx(250, rel=0.05), step=engine.advance)
-    assert "declares 500 Hz" in engine.alarm and "--rate" in engine.alarm
+        wait_for(lambda: engine.feed.rate_alarm and engine.feed.true_rate == pytest.approx(250, rel=0.05))
+    assert "declares 500 Hz" in engine.feed.rate_alarm and "--rate" in engine.feed.rate_alarm
     with (
         launch(RunConfig(load_scene("gallery")), Feed(make_source("sim"), fast=True)) as session,
         pytest.raises(ValueError, match="Calibration stopped"),
     ):
-        session.paradigm.alarm = engine.alarm
+        session.paradigm.alarm = engine.feed.rate_alarm
         for _ in range(1000):
             session.paradigm.tick()
 

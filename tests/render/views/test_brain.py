@@ -16,12 +16,12 @@ def live(gl):
     from vrbci.render.views.brain import BrainView
 
     with Engine(Feed(Simulator(), fast=True)) as engine:
-        engine.feed.advance(5)
+        engine.advance_virtual_time(5)
         view = BrainView(engine)
         compositor = Compositor(view)
 
         def picture(width=1280, height=720):
-            view.update(engine.step())
+            view.update(engine.snapshot())
             compositor.picture(width, height)  # the glass is smoothed in the second frame
             return compositor.picture(width, height)
 

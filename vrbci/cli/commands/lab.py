@@ -1,4 +1,4 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,21 +47,22 @@ def lab(
         raise UserError(f"This lesson has {len(loaded.step)} steps. Give --step from 1 to that.")
     display, opened = showing.with_fallback(display, "lab", None), make_source(source, reading, display.seed, loop=True)
 
-    def make_engine() -> Engine:
-        return Engine(
-            showing.make_feed(opened, Display(fast=display.headless and not opened.live)),
-            SourceMapStage(optional=not display.headless),
-        )
+    stack = ExitStack()
+
+    def start_engine() -> Engine:
+        feed = showing.make_feed(opened, Display(fast=display.headless and not opened.live))
+        engine = stack.enter_context(Engine(feed, SourceMapStage(optional=not display.headless)))
+        if display.headless:
+            engine.run_for(_OWN_SECONDS)
+        return engine
 
     def make_view() -> Any:
         from vrbci.render.views.lab.view import LabView
 
         return LabView(state, turning=display.headless and display.video is not None)
 
-    with closing(Lab(loaded, make_engine, display.headless, display.seed)) as state:
+    with stack, closing(Lab(loaded, start_engine, display.headless, display.seed)) as state:
         state.go_to(step - 1)
-        if display.headless and state.engine is not None:
-            state.engine.run_for(_OWN_SECONDS)
         state.revealed = display.headless and state.view != "quiz"
         showing.show_still(make_view, display, "lab")
         if json:

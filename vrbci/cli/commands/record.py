@@ -1,4 +1,4 @@
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -37,19 +37,15 @@ def record(
     recorder, connected = Recorder(out, {"participant": participant}), True
     feed.listeners.append(recorder)
     batches = feed.batches(lambda info: output.note(f"Recording {info.title} to {recorder.path}. Ctrl-C stops."))
-    try:
-        with suppress(KeyboardInterrupt):
-            for _ in batches:
-                if recorder.failure:
-                    break
-                if feed.samples and connected != feed.source.connected:
-                    connected = feed.source.connected
-                    output.note(
-                        "The stream is back." if connected else "The stream has stopped; waiting for it to return."
-                    )
-    finally:
-        batches.close()
-        recorder.close()
+    with closing(recorder), closing(batches), suppress(KeyboardInterrupt):
+        for _ in batches:
+            if fast:
+                recorder.catch_up()
+            if recorder.failure:
+                break
+            if feed.samples and connected != feed.source.connected:
+                connected = feed.source.connected
+                output.note("The stream is back." if connected else "The stream has stopped; waiting for it to return.")
     if recorder.failure:
         raise typer.Exit(1)
     output.note(*feed.source.notes)

@@ -77,7 +77,7 @@ def run(
     from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
 
     loaded = load_scene(scene)
-    if "feedback" in changes and loaded.paradigm != "feedback":
+    if "feedback" in changes and not loaded.spec.uses_feedback:
         raise UserError(f"--sham and --blind are for neurofeedback, and {loaded.name} is not. Leave them out.")
     table = table_of(loaded)
     loaded = scene_from(table | {name: table.get(name, {}) | given for name, given in changes.items()}, loaded.path)

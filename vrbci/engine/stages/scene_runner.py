@@ -1,167 +1,156 @@
-"""An engine that also plays a scene."""
+"""The stage that ticks a paradigm, and sends on what it puts out."""
 
-from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.source import Marker, SourceInfo, now
-from vrbci.dsp.filters import MAINS
+from vrbci.acquisition.source import Marker, SourceInfo
 from vrbci.dsp.preprocessor import Block
-from vrbci.engine.engine import Engine
-from vrbci.engine.stages.source_map import MapSettings, SourceMapStage
-from vrbci.formats.xdf.stored import NOTE
+from vrbci.engine.commands import Act, Command, TogglePause
+from vrbci.engine.outputs.base import Outputs
+from vrbci.engine.snapshot import SceneRun
+from vrbci.engine.stages.base import Contribution, Stage
+from vrbci.engine.stages.unseen import UnseenWatch
+from vrbci.engine.timeline import Timeline
+from vrbci.engine.timing import FrameTimer
+from vrbci.formats.table import Event
+from vrbci.formats.xdf.stored import VOID
 from vrbci.paradigms.base import PAUSE, RESUME, THRESHOLD, Paradigm
-from vrbci.paradigms.flashing import VIRTUAL_REFRESH, Flashing
-from vrbci.simulation.simulator import Simulator
+from vrbci.paradigms.flashing import Flashing
 
-_ACTIONS = (PAUSE, RESUME, THRESHOLD)
+ACTIONS = (PAUSE, RESUME, THRESHOLD, VOID)  # how the markers begin that a replay obeys
+
 _STALLED_SECONDS = 0.4
+_KEPT_CUES = 1000
+_ROUNDING_SECONDS = 1e-9
+_ROUNDING_SAMPLES = 0.01
 
 
-class Session(Engine):
-    """Stimuli are counted in the window's own frames. With no window, an ideal 60 Hz screen is assumed."""
+class SceneRunner(Stage):
+    """Ticks a paradigm by the seconds of signal, so that a fast run or a replay goes exactly as a live one.
 
-    fast_step = 0.125
+    An action takes effect just before a tick, and is marked at that tick's last sample. That is how a replay finds
+    the same tick. The feed renames such markers from any source but a replay, so all that arrive here are obeyed.
 
-    def __init__(self, feed: Feed, paradigm: Paradigm, mains: tuple[float, ...] = MAINS) -> None:
-        feedback = paradigm.scene.feedback
-        settings = MapSettings(feedback.reward.band) if feedback else None
-        super().__init__(feed, SourceMapStage(settings, optional=True), mains)
-        self.paradigm, self.sinks = paradigm, list[Any]()
-        self.stages.append(self)
-        self.details.append(self._scene_details)
-        paradigm.notes = self.notes
-        self.participant = feed.source.participant if isinstance(feed.source, Simulator) else None
-        self.autopilot = True
-        self.by_hand: str | None = None  # what the keys tell the simulated participant to do
-        self._flashing = paradigm if isinstance(paradigm, Flashing) else None
-        self._real_screen, self._virtual_swap = paradigm.context.real_screen and not feed.fast, 0.0
+    Attributes
+    ----------
+    after_tick : list of callable
+        Each is called after every tick.
+    """
+
+    def __init__(
+        self,
+        paradigm: Paradigm,
+        feed: Feed,
+        timeline: Timeline,
+        timer: FrameTimer,
+        outputs: Outputs,
+        unseen: UnseenWatch,
+    ) -> None:
+        self.after_tick: list[Callable[[], None]] = []
+        self._paradigm = paradigm
+        self._feed = feed
+        self._timeline = timeline
+        self._timer = timer
+        self._outputs = outputs
+        self._unseen = unseen
+        self._actions: list[Event] = []
         self._heard_at = 0.0
-        self._actions: deque[tuple[float, str]] = deque()
-        if self._flashing and not self._real_screen:
-            self._flashing.screen.assume(VIRTUAL_REFRESH)
 
     def begin(self, info: SourceInfo) -> None:
+        """Let the paradigm prepare for the source, or refuse it."""
         self._rate = info.rate
-        self.paradigm.begin(info)
+        self._paradigm.begin(info)
 
-    def act(self, action: str) -> None:
-        """It takes effect at the next tick. Flashing stops at once, even if the stream has died."""
-        self._actions.append((0.0, action))
-        if self._flashing and action == PAUSE:
-            self._flashing.darken()
+    def handle(self, command: Command) -> None:
+        """Queue the operator's actions for the next tick."""
+        match command:
+            case Act(action):
+                self._queue(action)
+            case TogglePause():
+                self._queue(RESUME if self._paradigm.state.paused else PAUSE)
 
-    def toggle_pause(self) -> None:
-        self.act(RESUME if self.paradigm.state.paused else PAUSE)
-
-    def note(self, text: str) -> None:
-        self._publish(Marker(self.feed.now(), NOTE + text), self.sinks[:1] if self.recorder else [])
-
-    def _publish(self, marker: Marker, sinks: list[Any] | None = None) -> None:
-        for sink in self.sinks if sinks is None else sinks:
-            sink.marker(marker)
+    def _queue(self, action: str) -> None:
+        self._actions.append(Event(0.0, action, 0.0))
+        # Flashing stops at once, even if the stream has died and no tick comes.
+        if action == PAUSE and isinstance(self._paradigm, Flashing):
+            self._paradigm.darken()
 
     def process(self, block: Block) -> None:
-        paradigm = self.paradigm
+        """Hand the block and its markers to the paradigm, and run every tick that they complete."""
+        paradigm = self._paradigm
         paradigm.buffer.process(block)
-        paradigm.alarm, paradigm.latency = self.alarm, self.timer.recent_latency or 0.0
-        self._heard_at = self.feed.now()
-        while self.events:
-            event = self.events.popleft()
-            if event.name.startswith(_ACTIONS):  # a replay of our own recording
-                self._actions.append((event.sample, event.name))
-            elif self._flashing and event.name.startswith(Flashing.OWN):
-                self._flashing.flashed(replace(event, name=event.name.removeprefix(Flashing.OWN)))
+        paradigm.alarm = self._feed.rate_alarm
+        paradigm.latency = self._timer.recent_latency or 0.0
+        self._heard_at = self._feed.now()
+        self._sort_events()
+        while not paradigm.finished:
+            tick_end = paradigm.time + paradigm.tick_seconds
+            if tick_end > paradigm.buffer.seconds + _ROUNDING_SECONDS:
+                break
+            self._tick(round(tick_end * self._rate) - 1)
+
+    def _sort_events(self) -> None:
+        """Tell apart a replay's actions, our own stimuli and the source's cues."""
+        paradigm = self._paradigm
+        events = self._timeline.events
+        while events:
+            event = events.popleft()
+            if event.name.startswith(ACTIONS):
+                self._actions.append(event)
+            elif isinstance(paradigm, Flashing) and event.name.startswith(Flashing.OWN):
+                paradigm.flashed(replace(event, name=event.name.removeprefix(Flashing.OWN)))
             else:
                 paradigm.cues.append(event)
-        del paradigm.cues[:-1000]
-        while paradigm.time + paradigm.tick_seconds <= paradigm.buffer.seconds + 1e-9 and not paradigm.finished:
-            sample = round((paradigm.time + paradigm.tick_seconds) * self._rate) - 1
-            while self._actions and self._actions[0][0] <= sample + 0.01:
-                paradigm.act(self._actions.popleft()[1])
-            paradigm.tick()
-            self._deliver(sample)
-            self._direct_participant()
+        del paradigm.cues[:-_KEPT_CUES]
+
+    def _tick(self, sample: int) -> None:
+        for action in self._take_actions(sample):
+            self._paradigm.act(action)
+        self._paradigm.tick()
+        self._deliver(sample)
+        for call in self.after_tick:
+            call()
+
+    def _take_actions(self, sample: int) -> list[str]:
+        limit = sample + _ROUNDING_SAMPLES
+        due = [action.name for action in self._actions if action.sample <= limit]
+        self._actions = [action for action in self._actions if action.sample > limit]
+        # A replay holds both a gap and the void that it caused, and must not void twice.
+        if self._unseen.calls_for_void(sample) and VOID not in due:
+            due.insert(0, VOID)
+        return due
 
     def _deliver(self, sample: int) -> None:
-        outbox = self.paradigm.outbox
-        if self.sinks and (outbox.markers or outbox.values):
-            time = self.time_of(sample)
-            for name, duration in outbox.markers:
-                self._publish(Marker(time, name, duration))
-            for sink in self.sinks:
-                for stream, labels, values in outbox.values:
-                    sink.values(stream, labels, time, values)
-            for stream, labels, values in outbox.private if self.recorder else ():
-                self.sinks[0].values(stream, labels, time, values)
-        outbox.private.clear()
+        outbox = self._paradigm.outbox
+        if not (outbox.markers or outbox.values or outbox.private):
+            return
+        time = self._timeline.time_of(sample)
+        for name, duration in outbox.markers:
+            self._outputs.marker(Marker(time, name, duration))
+        for stream, labels, values in outbox.values:
+            self._outputs.values(stream, labels, time, values)
+        for stream, labels, values in outbox.private:
+            self._outputs.values(stream, labels, time, values, private=True)
         outbox.markers.clear()
         outbox.values.clear()
+        outbox.private.clear()
 
-    def _direct_participant(self) -> None:
-        if (participant := self.participant) is None:
-            return
-        intent, paused = self.paradigm.intent, self.paradigm.state.paused
-        steered = self.autopilot or self.paradigm.state.phase != "play"
-        participant.imagine(None if paused else intent.imagine if steered else self.by_hand)
-        participant.regulate(intent.regulating and not paused)
-        if intent.feedback is not None and not paused:
-            participant.reinforce(intent.feedback, self.paradigm.tick_seconds)
-
-    def _swapped(self, time: float) -> None:
-        """The frame that the paradigm last described is on the screen now."""
-        assert self._flashing is not None
-        intent, live = self.paradigm.intent, self.state == "live"
-        shown = self._flashing.state.stimulus
-        time += self.paradigm.scene.flash.display_delay_ms / 1000
-        for name in self._flashing.swapped(time, live):
-            self._publish(Marker(time, name))
-            self.add_marker(Marker(time, Flashing.OWN + name))
-            if self.participant and name.startswith(("row/", "col/", "item/")):
-                self.participant.see_flash(time, intent.attend in shown.lit)
-        if self.participant:
-            by_hand = dict(zip(("left", "right"), self.paradigm.scene.flash.frequencies, strict=True)).get(
-                self.by_hand or ""
-            )
-            watched = intent.flicker if self.autopilot or self.paradigm.state.phase != "play" else by_hand
-            self.participant.watch_flicker(watched if shown.flicker else None)
-
-    def _virtual_frames(self, until: float) -> None:
-        if self._flashing and not self._real_screen and self.position:
-            self._virtual_swap = max(self._virtual_swap, until - 1)
-            while self._virtual_swap + 1 / VIRTUAL_REFRESH <= until:
-                self._virtual_swap += 1 / VIRTUAL_REFRESH
-                self._swapped(self._virtual_swap)
-
-    def advance_virtual_time(self, seconds: float) -> None:
-        self._virtual_frames(self.feed.now() + seconds)
-        super().advance_virtual_time(seconds)
-
-    def frame_shown(self) -> None:
-        if self._flashing and self._real_screen:
-            self._swapped(now())
-        self._virtual_frames(self.feed.now())
-        super().frame_shown()
-
-    def _scene_details(self) -> dict[str, Any]:
-        state = self.paradigm.state
+    def capture(self, detailed: bool) -> Contribution:
+        """Give the paradigm's state, its latest decision and its score."""
+        paradigm = self._paradigm
+        state = paradigm.state
+        stalled = self._feed.now() - self._heard_at > _STALLED_SECONDS
         # With no samples there are no ticks, and the last one's reward must not stand.
-        if state.feedback and self.feed.now() - self._heard_at > _STALLED_SECONDS and not self.paradigm.finished:
+        if state.feedback is not None and stalled and not paradigm.finished:
             state = replace(state, feedback=replace(state.feedback, z=np.nan, rewarded=False, level=0.0))
-        return {"scene": state, "decision": getattr(self.paradigm, "decision", None)}
+        run = SceneRun(paradigm.scene, paradigm.place, float(paradigm.score), paradigm.finished)
+        return partial(replace, scene=state, run=run, decision=getattr(paradigm, "decision", None))
 
     @property
-    def done(self) -> bool:
-        return self.paradigm.finished or super().done
-
-    def report(self) -> dict[str, Any]:
-        paradigm = self.paradigm
-        outcome = {
-            "scene": paradigm.scene.name,
-            "completed": paradigm.completed,
-            "score": round(float(paradigm.score), 4),
-        }
-        return outcome | paradigm.results | super().report()
+    def finished(self) -> bool:
+        """Whether the scene is over."""
+        return self._paradigm.finished

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vrbci.dsp.filters import band_text
-from vrbci.engine.snapshot import Snapshot
-from vrbci.engine.stages.scene_runner import Session
+from vrbci.engine.commands import EngineHandle, ResumeAutopilot, Say, SteerByHand, TogglePause
+from vrbci.engine.snapshot import SceneRun, Snapshot
 from vrbci.palette import DIM, TEXT, WARNING, faded
 from vrbci.paradigms.state import Pose, Prop
 from vrbci.render.core.camera import UPRIGHT, Camera, Eye, Orbit, Rect, placement
@@ -19,6 +19,13 @@ _ARROWS = {"left": ("left", "hand"), "right": ("right", "relax", "rest"), "up": 
 _FOLLOW_SECONDS = 0.09  # EEG comes in bursts, and the pose with it
 
 
+def run_of(engine: EngineHandle) -> SceneRun:
+    """Ask an engine which scene it plays."""
+    run = engine.snapshot(brief=True).run
+    assert run is not None, "this engine plays no scene"
+    return run
+
+
 class SceneView(View):
     keys: tuple[tuple[str, str], ...] = (
         ("Space", "pause, and go on"),
@@ -29,19 +36,27 @@ class SceneView(View):
     panel_in_room = placement((0, -0.05, -1.9), scale=(1.28, 0.72, 1))
     has_world = True
 
-    def __init__(self, session: Session) -> None:
-        self.session, self.scene = session, session.paradigm.scene
-        self.world = World(session.paradigm.place, self.scene.world) if self.has_world else None
-        self.head, self.shows_brain = Head(), True
+    def __init__(self, engine: EngineHandle) -> None:
+        self.engine = engine
+        self.snapshot = engine.snapshot(brief=True)
+        assert self.snapshot.run is not None and self.snapshot.scene is not None
+        self.scene = self.snapshot.run.scene
+        self.state = self.snapshot.scene
+        self.world = World(self.snapshot.run.place, self.scene.world) if self.has_world else None
+        self.head = Head()
         self.head.scalp = False
-        self.snapshot, self.state = Snapshot("waiting", ""), session.paradigm.state
-        self.pose, self.life, self.glow = self.state.pose, 1.0, Glow.none()
-        self._dimming, self._updated_at, self._held_key = 0.0, session.feed.now(), ""
+        self.shows_brain = True
+        self.pose = self.state.pose
+        self.life = 1.0
+        self.glow = Glow.none()
         self.elapsed = 0.0
+        self._dimming = 0.0
+        self._held_key = ""
 
     def update(self, snapshot: Snapshot) -> None:
-        self.snapshot, self.state = snapshot, snapshot.scene or self.state
-        self.elapsed, self._updated_at = self.session.feed.now() - self._updated_at, self.session.feed.now()
+        self.elapsed = snapshot.clock - self.snapshot.clock
+        self.snapshot = snapshot
+        self.state = snapshot.scene or self.state
         share, goal = 1 - np.exp(-self.elapsed / _FOLLOW_SECONDS), self.state.pose
         self.pose = Pose(*(old + share * (new - old) for old, new in zip(self.pose, goal, strict=True)))
         if self.scene.motion.turn == "snap":
@@ -58,7 +73,7 @@ class SceneView(View):
             self.glow = self.glow.greyed() if shown.held else self.glow
 
     def say(self, message: str) -> None:
-        self.session.say(message)
+        self.engine.send(Say(message))
 
     def camera(self, aspect: float) -> Camera:
         fov = 2 * np.degrees(np.arctan(np.tan(np.radians(27)) * max(1, 1.35 / aspect)))
@@ -110,7 +125,7 @@ class SceneView(View):
 
     def draw_corner(self, screen: Screen) -> None:
         paint, info = screen.paint, self.snapshot.info
-        side = 0 if self.state.blinded or (info and not self.session.mapper.ready) else 130 if screen.narrow else 176
+        side = 0 if self.state.blinded or (info and not self.snapshot.map_controls.available) else 130 if screen.narrow else 176
         rows, width = 22 * len(self.state.evidence), 170 if screen.narrow else 204
         if not side and not rows:
             return
@@ -128,7 +143,7 @@ class SceneView(View):
             paint.text("R", box.right - 12, box.y + 18, 14, TEXT, "right", bold=True)
         if side and not rows:
             paint.text(
-                f"{band_text(self.session.mapper.settings.band)}, live",
+                f"{band_text(self.snapshot.map_controls.band)}, live",
                 box.centre[0],
                 box.bottom - 14,
                 12,
@@ -136,21 +151,24 @@ class SceneView(View):
                 "centre",
             )
         hud.evidence(paint, Rect(box.x + 12, box.y + side + 10, width - 24, rows), self.state, self.scene.motion.enter)
-        if not self.session.autopilot:
+        if self.snapshot.autopilot is False:
             paint.text("keys", box.x + 12, box.y + side - 6, 12, WARNING)
 
     def key(self, name: str) -> None:
         if name == "space":
-            self.session.toggle_pause()
+            self.engine.send(TogglePause())
         elif name == "i":
             self.shows_brain = not self.shows_brain
         elif name == "a":
-            self.session.autopilot = True
-        elif name in _ARROWS and self.session.participant is not None:
+            self._held_key = ""
+            self.engine.send(ResumeAutopilot())
+        elif name in _ARROWS and self.snapshot.autopilot is not None:
             known = {*self.scene.controls, self.scene.switch.imagine}
-            self.session.autopilot, self._held_key = False, name
-            self.session.by_hand = next((task for task in _ARROWS[name] if task in known), name)
+            task = next((task for task in _ARROWS[name] if task in known), name)
+            self._held_key = name
+            self.engine.send(SteerByHand(task))
 
     def key_released(self, name: str) -> None:
         if name == self._held_key:
-            self.session.by_hand = None
+            self._held_key = ""
+            self.engine.send(SteerByHand(None))

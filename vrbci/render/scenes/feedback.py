@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from vrbci.engine.commands import Act, EngineHandle
 from vrbci.engine.snapshot import Snapshot
-from vrbci.engine.stages.scene_runner import Session
 from vrbci.head.grid import load_grid
 from vrbci.palette import ACCENT, DIM, GOOD, LINE, PANEL, WARNING, WHITE, faded, map_colors
 from vrbci.paradigms.base import THRESHOLD
@@ -17,7 +17,7 @@ from vrbci.render.draw2d import plots, widgets
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.media.sound import Chord
 from vrbci.render.scenes import hud
-from vrbci.render.scenes.base import SceneView
+from vrbci.render.scenes.base import SceneView, run_of
 from vrbci.render.visuals.head import Glow
 
 _REACH = 3.0  # z on either side of the threshold
@@ -52,10 +52,10 @@ class FeedbackView(SceneView):
         ("I", "hide the brain"),
     )
 
-    def __init__(self, session: Session, sound: bool) -> None:
-        self._plain = session.paradigm.scene.world.place == "plain"
+    def __init__(self, engine: EngineHandle, sound: bool) -> None:
+        self._plain = run_of(engine).scene.world.place == "plain"
         self.has_world = self.has_world and not self._plain
-        super().__init__(session)
+        super().__init__(engine)
         self.level, self.bar, self.shows_brain = 0.0, 0.0, self.has_world
         self.feedback = FeedbackState("")
         self._chord, self._muted = Chord(), False
@@ -115,7 +115,8 @@ class FeedbackView(SceneView):
 
     def key(self, name: str) -> None:
         if name in ("+", "=", "-"):
-            self.session.act(f"{THRESHOLD}{self.feedback.threshold + (-0.1 if name == '-' else 0.1):.2f}")
+            step = -0.1 if name == "-" else 0.1
+            self.engine.send(Act(f"{THRESHOLD}{self.feedback.threshold + step:.2f}"))
         elif name == "m":
             self._muted = not self._muted
         else:

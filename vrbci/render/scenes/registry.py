@@ -1,15 +1,29 @@
 """Which view shows which scene."""
 
-from vrbci.engine.stages.scene_runner import Session
-from vrbci.render.scenes.base import SceneView
+from vrbci.engine.commands import EngineHandle
+from vrbci.errors import UserError, listing
+from vrbci.render.scenes.base import SceneView, run_of
 from vrbci.render.scenes.feedback import FeedbackView, InsideView
 from vrbci.render.scenes.stimulus import ApartmentView, SpellerView, TightropeView, TrafficView
 
-_FLASHING = {"speller": SpellerView, "select": ApartmentView, "traffic": TrafficView, "balance": TightropeView}
+_FEEDBACK = "feedback"
+_SILENT_VIEWS: dict[str, type[SceneView]] = {
+    "world": SceneView,
+    "speller": SpellerView,
+    "apartment": ApartmentView,
+    "traffic": TrafficView,
+    "tightrope": TightropeView,
+}
 
 
-def view_for(session: Session, sound: bool = False) -> SceneView:
-    scene = session.paradigm.scene
-    if scene.paradigm == "feedback":
-        return (InsideView if scene.world.place == "brain" else FeedbackView)(session, sound)
-    return _FLASHING.get(scene.paradigm, SceneView)(session)
+def view_for(engine: EngineHandle, sound: bool = False) -> SceneView:
+    """Build the view that the paradigm of the engine's scene asks for."""
+    scene = run_of(engine).scene
+    name = scene.spec.view
+    if name == _FEEDBACK:
+        view = InsideView if scene.world.place == "brain" else FeedbackView
+        return view(engine, sound)
+    if name not in _SILENT_VIEWS:
+        known = listing([*_SILENT_VIEWS, _FEEDBACK])
+        raise UserError(f"The paradigm {scene.paradigm} asks for the view '{name}'. Its plug-in must name one of {known}.")
+    return _SILENT_VIEWS[name](engine)

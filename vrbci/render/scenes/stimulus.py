@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vrbci.engine.commands import Act
 from vrbci.palette import BACKGROUND, DIM, PANEL, TEXT, WARNING, WHITE, Color, hex_code, rgba
 from vrbci.paradigms.flashing import CONSENT
 from vrbci.paradigms.state import Prop
@@ -40,7 +41,10 @@ class StimulusView(SceneView):
         return 120 if screen.narrow else 40
 
     def key(self, name: str) -> None:
-        self.session.act(CONSENT) if name == "enter" else super().key(name)
+        if name == "enter":
+            self.engine.send(Act(CONSENT))
+        else:
+            super().key(name)
 
 
 class SpellerView(StimulusView):

@@ -1,20 +1,24 @@
 """`vrbci brain`: the live head with its side panels."""
 
 import re
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from vrbci.dsp.filters import BANDS, Band
-from vrbci.engine.engine import Engine
-from vrbci.errors import UserError
+from vrbci.engine import commands
 from vrbci.palette import ACCENT, DIM, WARNING
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import plots, widgets
 from vrbci.render.views.map import SIDE_WIDTH, MapView
+
+_COMMAND_KEYS = {
+    "b": commands.TakeBaseline(),
+    "a": commands.ToggleRelative(),
+    "c": commands.ToggleDirections(),
+    "r": commands.ToggleResolution(),
+}
 
 
 class BrainView(MapView):
@@ -32,33 +36,23 @@ class BrainView(MapView):
 
     side_width: float = SIDE_WIDTH
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: commands.EngineHandle) -> None:
         super().__init__()
-        self.engine, self.mapper = engine, engine.mapper
+        self.engine = engine
         self.side_panels = True
         self._typed: str | None = None
         self._trace_page, self._trace_span, self._span_is_set = 0, 50.0, False
         self._spectrum_rect = self._trace_rect = Rect(0, 0, 0, 0)
         self._swept: list[float] | None = None
 
-    def _try(self, action: Callable[..., Any], *arguments: Any) -> None:
-        try:
-            action(*arguments)
-        except UserError as error:
-            self.engine.say(str(error))
-
     def _set_band(self, band: Band) -> None:
-        self.mapper.shows_resolution = False
-        self._try(self.mapper.set_band, band)
-
-    def _take_baseline(self) -> None:
-        self.engine.say(f"Baseline taken from {self.mapper.take_baseline():.0f} s of clean signal. A returns to power.")
+        self.engine.send(commands.SetBand(band))
 
     def say(self, message: str) -> None:
-        self.engine.say(message)
+        self.engine.send(commands.Say(message))
 
     def pin(self, voxel: int | None) -> None:
-        self.mapper.pinned = voxel
+        self.engine.send(commands.PinVoxel(voxel))
 
     def draw(self, screen: Screen) -> None:
         main = screen.rect._replace(height=screen.rect.height - widgets.STATUS_HEIGHT)
@@ -97,17 +91,18 @@ class BrainView(MapView):
         widgets.status_line(screen, self.snapshot)
 
     def _draw_controls(self, screen: Screen, main: Rect) -> None:
-        band = self.mapper.settings.band
+        controls = self.snapshot.map_controls
+        band = controls.band
         bands = [(name.capitalize(), edges == band, partial(self._set_band, edges)) for name, edges in BANDS.items()]
         bands.append(("Custom", band not in BANDS.values(), partial(self.key, "f")))
         roomy = main.width > 860
         widgets.chips(screen, bands, main.right - 16, 36, "right", 13 if roomy else 10.5)
         modes = [
-            ("Baseline", self.mapper.relative, partial(self.key, "a" if self.mapper.relative else "b")),
-            ("Cones", self.mapper.wants_directions, partial(self.key, "c")),
+            ("Baseline", controls.relative, partial(self.key, "a" if controls.relative else "b")),
+            ("Cones", controls.shows_directions, partial(self.key, "c")),
             ("Cut", self.head.cut is not None, partial(self.key, "x")),
             ("Shells", self.head.shells, partial(self.key, "s")),
-            ("Resolution", self.mapper.shows_resolution, partial(self.key, "r")),
+            ("Resolution", controls.shows_resolution, partial(self.key, "r")),
         ]
         widgets.chips(screen, modes, main.x + 24, main.bottom - 26, size=13 if roomy else 10.5)
         widgets.chips(
@@ -139,7 +134,7 @@ class BrainView(MapView):
         lower = Rect(rect.x, top.bottom + 144, rect.width, rect.bottom - top.bottom - 144)
         self._trace_rect = widgets.card(paint, lower, "EEG", f"4 s · rows {self._trace_span:.0f} µV apart")
         if signals is not None and info is not None:
-            band = (min(self._swept), max(self._swept)) if self._swept else self.mapper.settings.band
+            band = (min(self._swept), max(self._swept)) if self._swept else self.snapshot.map_controls.band
             plots.spectrum(paint, self._spectrum_rect, signals, band)
             rows = plots.trace_rows(
                 info.montage,
@@ -158,14 +153,8 @@ class BrainView(MapView):
             self._set_band(list(BANDS.values())[int(name) - 1])
         elif name == "f":
             self._typed, self.wants_escape = "", True
-        elif name == "b":
-            self._try(self._take_baseline)
-        elif name == "a":
-            self._try(self.mapper.show_relative, not self.mapper.relative)
-        elif name == "c":
-            self.mapper.wants_directions = not self.mapper.wants_directions
-        elif name == "r":
-            self.mapper.shows_resolution = not self.mapper.shows_resolution
+        elif name in _COMMAND_KEYS:
+            self.engine.send(_COMMAND_KEYS[name])
         elif name == "t":
             self._trace_page += 1
         elif name == "tab":
@@ -187,7 +176,7 @@ class BrainView(MapView):
         if name == "enter" and len(edges) == 2:
             self._set_band((float(edges[0]), float(edges[1])))
         elif name == "enter":
-            self.engine.say("A band is two numbers, such as 10-12.")
+            self.say("A band is two numbers, such as 10-12.")
 
     def _frequency_at(self, x: float) -> float:
         share = (x - self._spectrum_rect.x) / self._spectrum_rect.width

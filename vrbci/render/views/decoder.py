@@ -6,7 +6,7 @@ import numpy as np
 
 from vrbci.decoders.model import Model
 from vrbci.dsp.artefacts import WORDS
-from vrbci.engine.engine import Engine
+from vrbci.engine.commands import EngineHandle
 from vrbci.engine.snapshot import Snapshot
 from vrbci.palette import DIM, class_color
 from vrbci.render.core.camera import Orbit, Rect
@@ -20,7 +20,7 @@ from vrbci.render.visuals.head import glowing_regions
 class DecoderView(BrainView):
     keys = (("M", "the decoder's regions, or the map"), *BrainView.keys)
 
-    def __init__(self, engine: Engine, model: Model) -> None:
+    def __init__(self, engine: EngineHandle, model: Model) -> None:
         super().__init__(engine)
         self._model, self._shows_regions = model, bool(model.regions)
         self._table = RuleTable(model) if model.features else None

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from vrbci.engine.commands import TogglePause
 from vrbci.engine.snapshot import Snapshot
-from vrbci.engine.stages.scene_runner import Session
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import widgets
@@ -13,30 +13,29 @@ from vrbci.render.views.brain import BrainView
 
 
 class OperatorView(BrainView):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._session = session
+    """A `BrainView` for an engine that plays a scene."""
 
     def update(self, snapshot: Snapshot) -> None:
+        protocol = None if snapshot.run is None else snapshot.run.scene.feedback
         # Feedback that does or does not follow the map would give a blind allocation away.
-        settings = self._session.paradigm.scene.feedback
-        if settings and settings.blind and snapshot.map:
-            snapshot = replace(
-                snapshot,
-                map=replace(
-                    snapshot.map, values=None, focus=None, course=snapshot.map.course[:0], held="hidden while blind"
-                ),
-            )
+        if protocol is not None and protocol.blind and snapshot.map is not None:
+            no_course = snapshot.map.course[:0]
+            hidden = replace(snapshot.map, values=None, focus=None, course=no_course, held="hidden while blind")
+            snapshot = replace(snapshot, map=hidden)
         super().update(snapshot)
 
     def draw_top_card(self, screen: Screen, rect: Rect) -> None:
         state = self.snapshot.scene
-        if state is None or not (state.feedback or state.evidence):
+        run = self.snapshot.run
+        if state is None or run is None or not (state.feedback or state.evidence):
             return super().draw_top_card(screen, rect)
         if state.feedback:
             return feedback_card(screen.paint, rect, state.feedback, self.snapshot.delay)
         inside = widgets.card(screen.paint, rect, "Evidence", state.held and "held")
-        hud.evidence(screen.paint, inside, state, self._session.paradigm.scene.motion.enter)
+        hud.evidence(screen.paint, inside, state, run.scene.motion.enter)
 
     def key(self, name: str) -> None:
-        self._session.toggle_pause() if name == "space" else super().key(name)
+        if name == "space":
+            self.engine.send(TogglePause())
+        else:
+            super().key(name)

@@ -2,26 +2,49 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from PySide6 import QtCore, QtGui, QtWidgets
 
 from vrbci.acquisition.lsl.inlets import find_streams
 from vrbci.engine.outputs.recorder import dated_path
+from vrbci.engine.snapshot import Snapshot
 from vrbci.errors import UserError
 from vrbci.formats.recording import read_recording
 from vrbci.formats.xdf.streams import StreamHeader
 from vrbci.head.grid import load_grid
 from vrbci.paths import data_folder, make_folder, unused
-from vrbci.ui.console.panels import choose
+from vrbci.ui.background import BackgroundTasks
+from vrbci.ui.console.panels import SetupPanel, choose
 
-if TYPE_CHECKING:
-    from vrbci.ui.console.window import Console
+
+class Desk(Protocol):
+    """What the buttons need from the console."""
+
+    setup: SetupPanel
+    background: BackgroundTasks
+    last_recording: Path | None
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """What the live view last showed."""
+
+    def say(self, news: str) -> None:
+        """Show a piece of news."""
+
+    def complain(self, fault: str) -> None:
+        """Show a fault."""
+
+    def watch(self) -> None:
+        """Open the chosen source afresh, with no scene."""
 
 
 class ConsoleActions:
-    def __init__(self, console: "Console") -> None:
+    """The buttons' work. Their dialogs open over `window`."""
+
+    def __init__(self, console: Desk, window: QtWidgets.QWidget) -> None:
         self._console = console
+        self._window = window
 
     def actions(self) -> dict[str, Callable[[], Any]]:
         console = self._console
@@ -41,7 +64,7 @@ class ConsoleActions:
 
     def _pick(self, title: str, folder: str, then: Callable[[list[str]], Any], many: bool = False) -> None:
         dialog, modes = (
-            QtWidgets.QFileDialog(self._console, title, str(data_folder() / folder)),
+            QtWidgets.QFileDialog(self._window, title, str(data_folder() / folder)),
             QtWidgets.QFileDialog.FileMode,
         )
         dialog.setFileMode(modes.ExistingFiles if many else modes.ExistingFile)
@@ -77,8 +100,9 @@ class ConsoleActions:
     def _assign(self) -> None:
         from vrbci.ui.dialogs.cap import CapDialog
 
-        if (engine := self._console.engine) and engine.feed.info:
-            dialog = CapDialog(self._console, engine.feed.info.device)
+        info = self._console.snapshot.info
+        if info is not None:
+            dialog = CapDialog(self._window, info.device)
             dialog.accepted.connect(self._console.watch)
             dialog.open()
 
@@ -86,10 +110,10 @@ class ConsoleActions:
         from vrbci.ui.dialogs.protocol import ProtocolDialog
 
         console = self._console
-        voxel = console.engine.mapper.pinned if console.engine else None
+        voxel = console.snapshot.map_controls.pinned
         try:
             dialog = ProtocolDialog(
-                console, console.setup.chosen_scene(), None if voxel is None else load_grid().describe(voxel)["mni"]
+                self._window, console.setup.chosen_scene(), None if voxel is None else load_grid().describe(voxel)["mni"]
             )
         except UserError as error:
             return console.complain(str(error))
@@ -112,7 +136,7 @@ class ConsoleActions:
             console.say(printed.splitlines()[0])
 
         def ask(names: list[str]) -> None:
-            dialog = TrainingDialog(console, files, names)
+            dialog = TrainingDialog(self._window, files, names)
             dialog.accepted.connect(lambda: console.say("Training…"))
             dialog.accepted.connect(lambda: console.background.command([*dialog.arguments, "-o", str(model)], trained))
             dialog.open()

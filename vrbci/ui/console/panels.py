@@ -6,8 +6,9 @@ from typing import Any
 
 from PySide6 import QtGui, QtWidgets
 
+from vrbci.engine.commands import Act, AddNote, Command, EngineHandle, TogglePause
 from vrbci.engine.launch import RunConfig
-from vrbci.engine.stages.scene_runner import Session
+from vrbci.engine.snapshot import Snapshot
 from vrbci.errors import UserError
 from vrbci.paradigms.base import THRESHOLD
 from vrbci.paradigms.scene_file import Scene, load_scene, scene_files
@@ -89,12 +90,12 @@ class SetupPanel(QtWidgets.QWidget):
         except UserError as error:
             return self._goal.setText(str(error))
         self._goal.setText(scene.goal if scene else "")
-        self._decoder.setVisible(bool(scene and scene.paradigm != "feedback"))
+        self._decoder.setVisible(bool(scene and scene.spec.uses_decoder))
         self.model.setCurrentIndex(0)
 
     def plan(self) -> RunConfig:
         scene, model = self.chosen_scene(), self.model.currentData()
-        model = Path(model) if model and scene.paradigm != "feedback" else None
+        model = Path(model) if model and scene.spec.uses_decoder else None
         return RunConfig(
             scene, self.participant.text().strip(), model=model, recording=self._records.isChecked(), real_screen=True
         )
@@ -103,7 +104,7 @@ class SetupPanel(QtWidgets.QWidget):
 class RunPanel(QtWidgets.QWidget):
     def __init__(self, stop: Callable[[], Any]) -> None:
         super().__init__()
-        self._session: Session | None = None
+        self._engine: EngineHandle | None = None
         self._title, self._status, self._threshold, self._notes = (
             style.label(role="heading"),
             style.label(),
@@ -116,7 +117,7 @@ class RunPanel(QtWidgets.QWidget):
         self._status.setMinimumHeight(60)
         self._note.setPlaceholderText("goes into the recording")
         self._note.returnPressed.connect(self._add_note)
-        self._pause = style.button("Pause", lambda: self._session.toggle_pause() if self._session else None)
+        self._pause = style.button("Pause", lambda: self._send(TogglePause()))
         lower, higher = (
             style.button("Easier", lambda: self._nudge(-0.1)),
             style.button("Harder", lambda: self._nudge(0.1)),
@@ -125,36 +126,46 @@ class RunPanel(QtWidgets.QWidget):
         self._noting = style.column(
             style.label("Notes", "heading"), style.row(self._note, style.button("Add", self._add_note)), self._notes
         )
-        controls = style.row(self._pause, style.button("Stop", stop))
+        controls = style.row(self._pause, style.button("Stop", lambda: stop()))
         style.column(self._title, self._progress, controls, self._status, self._thresholds, self._noting, on=self)
 
-    def mind(self, session: Session) -> None:
-        self._session = session
-        self._title.setText(session.paradigm.scene.title)
-        self._thresholds.setVisible(session.paradigm.scene.paradigm == "feedback")
-        self._noting.setVisible(session.recorder is not None)
+    def mind(self, engine: EngineHandle, scene: Scene, is_recorded: bool) -> None:
+        """Turn the panel to a scene that has just begun."""
+        self._engine = engine
+        self._title.setText(scene.title)
+        self._thresholds.setVisible(scene.spec.uses_feedback)
+        self._noting.setVisible(is_recorded)
         self._notes.clear()
         self._pause.setFocus()  # so that Space pauses in this window too
 
-    def refresh(self) -> None:
-        assert self._session is not None
-        state = self._session.paradigm.state
-        self._status.setText(
-            "\n".join(filter(None, [state.tally or state.headline, state.held and f"Held: {state.held}"]))
-        )
+    def refresh(self, snapshot: Snapshot) -> None:
+        """Show how the scene is going."""
+        state = snapshot.scene
+        if state is None or snapshot.run is None:
+            return
+        lines = [state.tally or state.headline]
+        if state.held:
+            lines.append(f"Held: {state.held}")
+        self._status.setText("\n".join(lines).strip())
         self._progress.setValue(round(100 * (state.progress or 0)))
         self._pause.setText("Go on" if state.paused else "Pause")
         if state.feedback:
-            self._threshold.setText(
-                f"z = {state.feedback.threshold:.1f} · reward {self._session.paradigm.score:.0%} so far"
-            )
+            self._threshold.setText(f"z = {state.feedback.threshold:.1f} · reward {snapshot.run.score:.0%} so far")
+
+    def _send(self, command: Command) -> None:
+        if self._engine is not None:
+            self._engine.send(command)
 
     def _nudge(self, step: float) -> None:
-        if self._session and (feedback := self._session.paradigm.state.feedback):
-            self._session.act(f"{THRESHOLD}{feedback.threshold + step:.2f}")
+        if self._engine is None:
+            return
+        state = self._engine.snapshot(brief=True).scene
+        if state is not None and state.feedback is not None:
+            self._send(Act(f"{THRESHOLD}{state.feedback.threshold + step:.2f}"))
 
     def _add_note(self) -> None:
-        if self._session and (text := self._note.text().strip()):
-            self._session.note(text)
+        text = self._note.text().strip()
+        if text:
+            self._send(AddNote(text))
             self._notes.setText("\n".join([text, *self._notes.text().splitlines()[:5]]))
             self._note.clear()

@@ -1,22 +1,16 @@
 """The operator's window: pick a source, pick a scene, go."""
 
-import secrets
-from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from PySide6 import QtGui, QtWidgets
 
-from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.registry import make_source
 from vrbci.acquisition.source import now
-from vrbci.engine.engine import Engine
-from vrbci.engine.launch import RunConfig, launch
-from vrbci.engine.stages.scene_runner import Session
-from vrbci.engine.stages.source_map import SourceMapStage
+from vrbci.engine.launch import RunConfig
+from vrbci.engine.snapshot import Snapshot
 from vrbci.errors import UserError
-from vrbci.paradigms.scene_file import EPILEPSY_WARNING, FLASHING
+from vrbci.paradigms.scene_file import EPILEPSY_WARNING
 from vrbci.render.core.display import Display
 from vrbci.render.core.loop import RenderLoop
 from vrbci.render.core.view import View
@@ -26,211 +20,254 @@ from vrbci.ui import application, style
 from vrbci.ui.background import BackgroundTasks
 from vrbci.ui.canvas import ViewCanvas
 from vrbci.ui.console.actions import ConsoleActions
+from vrbci.ui.console.controller import ConsoleController, Outcome
 from vrbci.ui.console.panels import HEADSET, RunPanel, SetupPanel
 
 _RESULT_SECONDS = 3.0  # for the participant to read their score
 
 
 class Console(QtWidgets.QWidget):
+    """Lays out the panels and the live view, and opens the participant's window. Its controller owns the engine."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setWindowTitle("vrbci")
-        self.engine: Engine | None = None
-        self._busy_at = now()
         self.last_recording: Path | None = None
+        self.background = BackgroundTasks(self.complain)
+        self._controller = ConsoleController(self.background)
         self._participant: ViewCanvas | None = None
-        self._news, self._fault = style.notice(), style.notice("fault")
-        self.background, console_actions = BackgroundTasks(self.complain), ConsoleActions(self)
-        self.setup, self._running = SetupPanel({"Start": self._start} | console_actions.actions()), RunPanel(self.stop)
+        self._busy_at = now()
+        self._news = style.notice()
+        self._fault = style.notice("fault")
+        self.setup = SetupPanel({"Start": self._start} | ConsoleActions(self, self).actions())
         self.setup.source.activated.connect(lambda: self.watch())
-        self._tabs = [style.button(text, self._show) for text in ("Brain", "Contact")]
-        for tab in self._tabs:
+        self._running = RunPanel(self.stop)
+        self._brain_tab = style.button("Brain", self._replace_view)
+        self._contact_tab = style.button("Contact", self._replace_view)
+        self._canvas = ViewCanvas(self._make_loop, (980, 720), synced=False)
+        self._canvas.on_error = self._handle_error
+        self._canvas.on_frame = self._refresh
+        self._lay_out()
+        self._controller.on_change = self._follow_engine
+        self._controller.watch_at_once("sim")
+
+    def _lay_out(self) -> None:
+        for tab in (self._brain_tab, self._contact_tab):
             tab.setCheckable(True)
             tab.setAutoExclusive(True)
-        self._tabs[0].setChecked(True)
-        self._canvas = ViewCanvas(self._make_show, (980, 720), synced=False)
-        self._canvas.on_error, self._canvas.on_frame = self._failed, self._refresh
-        top = style.row(style.label("vrbci", "title"), None, *self._tabs)
+        self._brain_tab.setChecked(True)
+        top = style.row(style.label("vrbci", "title"), None, self._brain_tab, self._contact_tab)
         side = style.scrolling(style.column(top, self.setup, self._running, self._fault, self._news, None))
         side.setFixedWidth(296)
         style.row(side, self._canvas.native, on=self)
         self._running.hide()
         self.resize(1280, 720)
-        self._adopt(Engine(Feed(make_source("sim")), SourceMapStage(optional=True)))
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """What the live view last showed."""
+        loop = self._canvas.showing
+        return Snapshot("waiting", "") if loop is None else loop.snapshot
 
     def say(self, news: str) -> None:
+        """Show a piece of news, in place of any other message."""
         self._news.setText(style.breakable(news))
         self._fault.clear()
 
     def complain(self, fault: str) -> None:
+        """Show a fault, in place of any other message."""
         self._fault.setText(style.breakable(fault))
         self._news.clear()
 
-    def _make_show(self) -> RenderLoop:
-        engine, view = self.engine, View()
-        if self._tabs[1].isChecked():
-            view = ContactView()
-        elif isinstance(engine, Session):
+    def _make_loop(self) -> RenderLoop:
+        engine = self._controller.engine
+        is_playing = self._controller.is_playing
+        if self._contact_tab.isChecked():
+            view: View = ContactView()
+        elif engine is None:
+            view = View()
+        elif is_playing:
             from vrbci.render.views.operator import OperatorView
 
             view = OperatorView(engine)
-        elif engine is not None:
+        else:
             view = BrainView(engine)
-        return RenderLoop(view, engine, Display(), is_stimulus_screen=not isinstance(engine, Session))
+        return RenderLoop(view, engine, Display(), is_stimulus_screen=not is_playing)
 
-    def _show(self) -> None:
-        self._canvas.replace(self._make_show)
+    def _replace_view(self) -> None:
+        self._canvas.replace(self._make_loop)
 
-    def _adopt(self, engine: Engine) -> None:
-        self.engine = engine.__enter__()
-        self._canvas.yields = isinstance(engine, Session)
-        self.setup.setEnabled(True)
-        self._show()
+    def _follow_engine(self) -> None:
+        self._canvas.yields = self._controller.is_playing
+        self.setup.setEnabled(self._controller.engine is not None)
+        self._replace_view()
 
-    def _replace_engine(
-        self, make: Callable[[], Engine | None], then: Callable[[Any], Any], on_fault: Callable[[str], Any]
-    ) -> None:
-        """The old one closes first, and off this thread: a stream can take a moment to let go."""
-        old, self.engine = self.engine, None
-        self.setup.setEnabled(False)
-        self._show()
-        if old is not None:
-            self.background.call(old.close, lambda _: None)
-        self.background.call(make, then, on_fault)
-
-    def _idle(self, fault: str) -> None:
+    def _stand_idle(self, fault: str) -> None:
         self.complain(fault)
         self.setup.setEnabled(True)
 
     def watch(self) -> None:
         """Show the chosen source, with no scene."""
-        spec = self.setup.source.currentData()
-        self._replace_engine(
-            lambda: Engine(Feed(make_source(spec, loop=True)), SourceMapStage(optional=True)), self._adopt, self._idle
-        )
+        self.setup.setEnabled(False)
+        self._controller.watch(self.setup.source.currentData(), self._stand_idle)
 
     def _start(self) -> None:
         try:
-            plan = self.setup.plan()
+            config = self.setup.plan()
         except UserError as error:
-            return self.complain(str(error))
-        if plan.scene.paradigm not in FLASHING:
-            return self._launch(plan)
+            self.complain(str(error))
+            return
+        if not config.scene.spec.flashes:
+            self._launch(config)
+            return
         warning = style.Dialog(self, "This scene flashes", "I understand: start")
         warning.add(style.label(EPILEPSY_WARNING))
-        warning.accepted.connect(lambda: self._launch(replace(plan, consented=True)))
+        warning.accepted.connect(lambda: self._launch(replace(config, consented=True)))
         warning.setMinimumWidth(440)
         warning.open()
 
-    def _launch(self, plan: RunConfig) -> None:
-        def refused(fault: str) -> None:
+    def _launch(self, config: RunConfig) -> None:
+        def refuse(fault: str) -> None:
             self.complain(fault)
             self.watch()
 
-        spec, plan = self.setup.source.currentData(), replace(plan, seed=secrets.randbelow(2**31))
         self.say("Starting…")
-        self._replace_engine(lambda: launch(plan, Feed(make_source(spec, seed=plan.seed))), self._begin, refused)
+        self.setup.setEnabled(False)
+        self._controller.play(config, self.setup.source.currentData(), lambda: self._begin_scene(config), refuse)
 
-    def _begin(self, session: Session) -> None:
-        from vrbci.render.scenes.registry import view_for
-
-        self._adopt(session)
-        self.say(f"Recording to {session.recorder.path.name}" if session.recorder else "Not recording.")
+    def _begin_scene(self, config: RunConfig) -> None:
+        engine = self._controller.engine
+        recording = self._controller.recording
+        assert engine is not None
+        self.say("Not recording." if recording is None else f"Recording to {recording.name}")
         self.setup.hide()
         self._running.show()
-        self._running.mind(session)
+        self._running.mind(engine, config.scene, is_recorded=recording is not None)
+        self._busy_at = now()
+        self._open_participant()
+
+    def _open_participant(self) -> None:
+        from vrbci.render.scenes.registry import view_for
+
+        engine = self._controller.engine
+        assert engine is not None
         where = self.setup.screens.currentData()
-        self._participant = canvas = ViewCanvas(
-            lambda: RenderLoop(view_for(session, sound=True), session, Display(xr=where == HEADSET)),
-            (960, 540),
-            synced=where != HEADSET,
+        display = Display(xr=where == HEADSET)
+        canvas = ViewCanvas(
+            lambda: RenderLoop(view_for(engine, sound=True), engine, display), (960, 540), synced=not display.xr
         )
-        canvas.on_error, canvas.on_escape, window = self._failed, self.stop, canvas.native
+        canvas.on_error = self._handle_error
+        canvas.on_escape = self.stop
+        self._participant = canvas
+        window = canvas.native
         window.setWindowTitle("Participant")
-        window.closeEvent = self._participant_closed
-        if where in range(len(screens := QtGui.QGuiApplication.screens())):
+        window.closeEvent = self._stop_on_close
+        screens = QtGui.QGuiApplication.screens()
+        if where in range(len(screens)):
             window.setGeometry(screens[where].geometry())
             window.showFullScreen()
         else:
             window.move(self.x() + 310, self.y() + 150)
             window.show()
 
-    def _participant_closed(self, event: QtGui.QCloseEvent) -> None:
+    def _stop_on_close(self, event: QtGui.QCloseEvent) -> None:
         event.ignore()
         self.stop()
 
-    def _refresh(self) -> None:
-        info = self.engine and self.engine.feed.info
-        assignable = info and info.device and (self._tabs[1].isChecked() or not info.montage.placed.all())
-        self.setup.buttons["Assign electrodes…"].setVisible(bool(assignable))
-        if isinstance(self.engine, Session):
-            self._running.refresh()
-            showing = self._participant and self._participant.showing
-            self._busy_at = self._busy_at if self.engine.done else now()
-            if now() - self._busy_at > _RESULT_SECONDS or (showing and showing.headset and showing.headset.left):
-                self.stop()
-
     def _close_participant(self) -> None:
-        if (canvas := self._participant) is not None:
+        canvas = self._participant
+        if canvas is not None:
             self._participant = None
             canvas.stop()
             canvas.native.hide()
             canvas.native.deleteLater()
 
-    def stop(self) -> None:
-        if not isinstance(session := self.engine, Session):
+    def _refresh(self) -> None:
+        snapshot = self.snapshot
+        info = snapshot.info
+        assignable = False
+        if info is not None and info.device:
+            assignable = self._contact_tab.isChecked() or not info.montage.placed.all()
+        self.setup.buttons["Assign electrodes…"].setVisible(assignable)
+        if not self._controller.is_playing:
             return
-        self._close_participant()
-        paradigm, recorder = session.paradigm, session.recorder
-        self.last_recording = recorder.path if recorder and session.feed.samples else None
-        self.say(
-            (paradigm.state.detail if paradigm.finished else "Stopped.")
-            + " The recording is saved." * bool(self.last_recording)
-        )
-        if recorder and recorder.failure:
-            self.complain(recorder.failure)
-        if model := paradigm.results.get("model"):
-            self.setup.offer_model(Path(model))
-        self.setup.buttons["Report"].setVisible(self.last_recording is not None)
+        self._running.refresh(snapshot)
+        if not snapshot.done:
+            self._busy_at = now()
+        loop = None if self._participant is None else self._participant.showing
+        headset_left = loop is not None and loop.headset_left
+        if headset_left or now() - self._busy_at > _RESULT_SECONDS:
+            self.stop()
+
+    def stop(self, fault: str = "") -> None:
+        """End the scene, if there is one, and go back to watching the source. `fault` is why it has to end."""
+        if not self._controller.is_playing:
+            return
+        try:
+            self._close_participant()
+        except UserError as error:
+            fault = fault or str(error)
+        self.say("Stopping…")
         self._running.hide()
         self.setup.show()
+        self._controller.stop(lambda outcome: self._show_outcome(outcome, fault))
         self.watch()
 
-    def _failed(self, error: Exception) -> None:
-        """Called from inside a frame, where no window may be taken down."""
-        if not isinstance(error, UserError):
-            return application.fail(error)
-        engine = self.engine
+    def _show_outcome(self, outcome: Outcome, fault: str) -> None:
+        self.say(outcome.summary)
+        self._fault.setText(style.breakable(f"{fault} {outcome.fault}".strip()))
+        self.last_recording = outcome.recording
+        self.setup.buttons["Report"].setVisible(outcome.recording is not None)
+        if outcome.model is not None:
+            self.setup.offer_model(outcome.model)
 
-        def recover(_: Any) -> None:
-            if self.engine is engine:
-                if isinstance(engine, Session):
-                    self.stop()
-                else:
-                    self._replace_engine(lambda: None, lambda _: self._idle(str(error)), self._idle)
-                self.complain(str(error))
+    def _handle_error(self, error: Exception) -> None:
+        """Recover from an error in a frame, but later: no window may be taken down inside a frame."""
+        if not isinstance(error, UserError):
+            application.fail(error)
+            return
+        engine = self._controller.engine
+
+        def recover(_: None) -> None:
+            if self._controller.engine is not engine:
+                return
+            if self._controller.is_playing:
+                self.stop(str(error))
+            else:
+                self._controller.release()
+                self._stand_idle(str(error))
 
         self.background.call(lambda: None, recover)
 
     def closeEvent(self, event: QtGui.QCloseEvent) -> None:
+        """End the event loop, and leave the tidying to `shut_down`."""
         event.ignore()
         application.application().exit()
 
+    def close_engines(self) -> None:
+        """Close the engine, and wait for any that are closing in the background. It touches no window."""
+        try:
+            self._controller.close()
+        finally:
+            self.background.close()
+
     def shut_down(self) -> None:
-        self._close_participant()
-        self._canvas.stop()
-        self.hide()
-        if self.engine is not None:
-            self.engine.close()
-        self.background.close()
+        """Close the windows and the engines, each even if another fails."""
+        with ExitStack() as stack:
+            stack.callback(self.close_engines)
+            stack.callback(self.hide)
+            stack.callback(self._canvas.stop)
+            stack.callback(self._close_participant)
 
 
 def run_console() -> None:
+    """Show the console until it is closed."""
     app = application.application()
     style.apply_theme(app)
     console = Console()
-    try:
-        console.show()
-        application.run(app.exit)
-    finally:
-        console.shut_down()
+    with application.closing_if_display_is_lost(console.close_engines):
+        try:
+            console.show()
+            application.run(app.exit)
+        finally:
+            console.shut_down()

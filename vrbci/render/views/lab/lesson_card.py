@@ -64,8 +64,10 @@ def lesson_card(
 
 
 def _provenance(lab: Lab) -> str:
-    info = lab.engine.feed.info if lab.engine else None
-    return "simulated" if lab.view != "own" else info.title if info else "waiting"
+    if lab.view != "own" or lab.engine is None:
+        return "simulated"
+    info = lab.engine.snapshot(brief=True).info
+    return "waiting" if info is None else info.title
 
 
 def lesson_list(

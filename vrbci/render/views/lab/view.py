@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from vrbci.engine.commands import AdvanceClock
 from vrbci.engine.snapshot import Snapshot
 from vrbci.head.inverse import METHODS
 from vrbci.lab.bench import Dipole, Estimate
@@ -73,7 +74,7 @@ class LabView(View):
         lab, elapsed, self._seconds = self.lab, snapshot.seconds - self._seconds, snapshot.seconds
         self.orbit.heading += self._turning * _TURN_SPEED * elapsed
         if lab.engine is not None:
-            lab.engine.advance_virtual_time(elapsed) if lab.engine.feed.fast else lab.engine.advance()
+            lab.engine.send(AdvanceClock(elapsed))
         self._reading = reading = Reading() if lab.view in FURIA_VIEWS else lab.read()
         if reading.live is not None or reading.montage is None:
             return self.head.set_electrodes(

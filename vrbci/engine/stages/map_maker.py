@@ -1,0 +1,151 @@
+"""From a covariance to the map that is drawn: the costly half of the live map, done only for a snapshot."""
+
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vrbci.analysis.band_covariance import FEWEST_CLEAN_SECONDS, MapSettings, decibels, enough_electrodes
+from vrbci.dsp.artefacts import WORDS, Artefact
+from vrbci.dsp.ring import Ring
+from vrbci.engine.snapshot import BrainMap, MapControls
+from vrbci.head.grid import load_grid
+from vrbci.head.montage import Montage
+from vrbci.head.resolution import resolution_map
+
+_COURSE_SECONDS = 20
+_COURSE_RATE = 10
+_SINKING_SECONDS = 8
+_MOST_HEADROOM = 1.6  # the top of the scale, against the largest value
+_LEAST_SCALE_DB = 6.0
+_LEAST_SCALE = 1e-12
+_LEAST_ERROR_SCALE_MM = 40.0
+_PEAK_LEAD = 1.05  # by which a voxel must beat the peak to take its place, or the slices would jitter between equals
+_VOXELS_WITH_DIRECTIONS = 600
+
+
+@dataclass(frozen=True, eq=False)
+class MapInputs:
+    """A copy of all that one map depends on."""
+
+    controls: MapControls
+    covariance: np.ndarray  # (channels, channels), µV²
+    clean_samples: float  # behind the covariance
+    baseline: np.ndarray | None  # a covariance too
+    bad: np.ndarray
+    artefact: Artefact
+    filter_delay: float
+    samples: int
+    restarts: int  # how often the values have changed their meaning, so that the scale and the course start afresh
+    restarted_at: int  # in samples
+
+
+class MapMaker:
+    """Makes one source's maps. It remembers the inverse, and what keeps successive maps steady to the eye."""
+
+    def __init__(self, montage: Montage, rate: float, settings: MapSettings) -> None:
+        self._montage = montage
+        self._rate = rate
+        self._settings = settings
+        self._lock = threading.Lock()
+        self._build_inverse(np.zeros(len(montage), bool))
+        self._inverse.activity(np.eye(len(montage)))  # its first use is slow
+        self._restart(0, 0)
+
+    def _build_inverse(self, bad: np.ndarray) -> None:
+        self._inverse = self._settings.make_inverse(self._montage, bad)
+        self._bad = bad
+        self._baseline: np.ndarray | None = None
+        self._resolution: np.ndarray | None = None
+
+    def _restart(self, restarts: int, samples: int) -> None:
+        self._restarts = restarts
+        self._shown_at = samples
+        self._course = Ring(len(load_grid()), _COURSE_SECONDS * _COURSE_RATE)
+        self._scale = 0.0
+        self._peak = 0
+
+    def make(self, inputs: MapInputs) -> BrainMap:
+        """Make the map, or one without values that says why."""
+        controls = inputs.controls
+        blank = BrainMap(controls.band, self._settings.method, focus=controls.pinned)
+        if not enough_electrodes(self._montage, inputs.bad):
+            good = (self._montage.placed & ~inputs.bad).sum()
+            return replace(blank, held=f"only {good} of {len(self._montage)} electrodes give EEG; check the cap")
+        with self._lock:
+            if (inputs.bad != self._bad).any():
+                self._build_inverse(inputs.bad)
+            if inputs.restarts != self._restarts:
+                self._restart(inputs.restarts, inputs.restarted_at)
+            if controls.shows_resolution:
+                return self._resolution_map(blank, controls.pinned)
+            if inputs.clean_samples < FEWEST_CLEAN_SECONDS * self._rate:
+                return replace(blank, held=WORDS[inputs.artefact] or WORDS[Artefact.SETTLING])
+            return self._activity_map(blank, inputs)
+
+    def _activity_map(self, blank: BrainMap, inputs: MapInputs) -> BrainMap:
+        controls = inputs.controls
+        held = WORDS[inputs.artefact]
+        values = self._values(inputs)
+        sizes = np.abs(values)
+        samples = max(inputs.samples, self._shown_at)  # another thread's snapshot may have overtaken this one
+        self._follow_scale(float(sizes.max()), samples, controls.relative)
+        if sizes.max() > _PEAK_LEAD * sizes[self._peak]:
+            self._peak = int(sizes.argmax())
+        self._extend_course(np.full_like(values, np.nan) if held else values, samples)
+        self._shown_at = samples
+        focus = self._peak if controls.pinned is None else controls.pinned
+        return replace(
+            blank,
+            values=values,
+            scale=self._scale,
+            unit="dB from baseline" if controls.relative else self._inverse.unit,
+            relative=controls.relative,
+            held=held,
+            focus=focus,
+            pinned=controls.pinned is not None,
+            course=self._course.row(focus),
+            directions=self._directions(inputs.covariance, sizes) if controls.shows_directions else None,
+            filter_delay=inputs.filter_delay,
+            covariance=inputs.covariance,
+        )
+
+    def _values(self, inputs: MapInputs) -> np.ndarray:
+        activity = self._inverse.activity(inputs.covariance)
+        if not inputs.controls.relative or inputs.baseline is None:
+            return activity
+        if inputs.baseline is not self._baseline:
+            self._baseline = inputs.baseline
+            self._baseline_activity = self._inverse.activity(inputs.baseline)
+        return decibels(activity, self._baseline_activity)
+
+    def _follow_scale(self, largest: float, samples: int, relative: bool) -> None:
+        """Let the scale jump up and sink slowly, so that waxing and waning stay visible."""
+        elapsed = (samples - self._shown_at) / self._rate
+        sunk = min(self._scale * np.exp(-elapsed / _SINKING_SECONDS), _MOST_HEADROOM * largest)
+        self._scale = max(largest, sunk, _LEAST_SCALE_DB if relative else _LEAST_SCALE)
+
+    def _extend_course(self, values: np.ndarray, samples: int) -> None:
+        due = int(samples * _COURSE_RATE / self._rate) - int(self._shown_at * _COURSE_RATE / self._rate)
+        if due:
+            self._course.write(np.repeat(values[:, None], min(due, self._course.capacity), axis=1))
+
+    def _directions(self, covariance: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        strongest = np.argsort(sizes)[-_VOXELS_WITH_DIRECTIONS:]
+        directions = np.zeros((len(sizes), 3))
+        directions[strongest] = self._inverse.directions(covariance, strongest)
+        return directions
+
+    def _resolution_map(self, blank: BrainMap, pinned: int | None) -> BrainMap:
+        if self._resolution is None:
+            self._resolution = resolution_map(self._inverse)
+        return replace(
+            blank,
+            values=self._resolution,
+            scale=max(_LEAST_ERROR_SCALE_MM, float(self._resolution.max())),
+            unit="mm of error",
+            focus=int(self._resolution.argmax()) if pinned is None else pinned,
+            pinned=pinned is not None,
+            caption="Where this cap is unsure",
+            subtitle="simulated sources with noise",
+        )
