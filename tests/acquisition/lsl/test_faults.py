@@ -55,9 +55,7 @@ def test_a_sender_killed_twenty_times_leaves_one_readable_recording(tmp_path):
         for _ in range(21):
             before = engine.position
             with process(sys.executable, "-m", "tests.counting_sender", 8, 250):
-                wait_for(
-                    lambda before=before: engine.position > before + 20 and engine.state == "live"
-                )
+                wait_for(lambda before=before: engine.position > before + 20 and engine.state == "live")
             wait_for(lambda: engine.state == "lost")
     recording = read_recording(tmp_path / "r.xdf")
     assert len(recording.segments()) == 21 and recording.samples == engine.feed.samples and engine.feed.samples_lost > 0

@@ -125,7 +125,13 @@ class SceneView(View):
 
     def draw_corner(self, screen: Screen) -> None:
         paint, info = screen.paint, self.snapshot.info
-        side = 0 if self.state.blinded or (info and not self.snapshot.map_controls.available) else 130 if screen.narrow else 176
+        side = (
+            0
+            if self.state.blinded or (info and not self.snapshot.map_controls.available)
+            else 130
+            if screen.narrow
+            else 176
+        )
         rows, width = 22 * len(self.state.evidence), 170 if screen.narrow else 204
         if not side and not rows:
             return

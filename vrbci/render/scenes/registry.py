@@ -25,5 +25,7 @@ def view_for(engine: EngineHandle, sound: bool = False) -> SceneView:
         return view(engine, sound)
     if name not in _SILENT_VIEWS:
         known = listing([*_SILENT_VIEWS, _FEEDBACK])
-        raise UserError(f"The paradigm {scene.paradigm} asks for the view '{name}'. Its plug-in must name one of {known}.")
+        raise UserError(
+            f"The paradigm {scene.paradigm} asks for the view '{name}'. Its plug-in must name one of {known}."
+        )
     return _SILENT_VIEWS[name](engine)

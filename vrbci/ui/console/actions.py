@@ -113,7 +113,9 @@ class ConsoleActions:
         voxel = console.snapshot.map_controls.pinned
         try:
             dialog = ProtocolDialog(
-                self._window, console.setup.chosen_scene(), None if voxel is None else load_grid().describe(voxel)["mni"]
+                self._window,
+                console.setup.chosen_scene(),
+                None if voxel is None else load_grid().describe(voxel)["mni"],
             )
         except UserError as error:
             return console.complain(str(error))
