@@ -1,5 +1,6 @@
 """An engine with the stages that play a scene."""
 
+from dataclasses import replace
 from typing import Any
 
 from vrbci.acquisition.feed import Feed
@@ -37,7 +38,9 @@ class Session(Engine):
         self, feed: Feed, paradigm: Paradigm, mains: tuple[float, ...] = MAINS, is_replay: bool = False
     ) -> None:
         protocol = paradigm.scene.feedback
-        settings = None if protocol is None else MapSettings(protocol.reward.band)
+        settings = MapSettings(head=paradigm.context.head)
+        if protocol is not None:
+            settings = replace(settings, band=protocol.reward.band)
         super().__init__(feed, SourceMapStage(settings, optional=True), mains)
         self.paradigm = paradigm
         paradigm.notes = self.notes
