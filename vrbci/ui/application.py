@@ -41,6 +41,8 @@ def _handle_qt_message(kind: Any, context: Any, message: str) -> None:
             "Cannot open a window on this display. Check DISPLAY, install Qt's libraries "
             "(tools/run does; libxcb-cursor0 is the usual one), or add --headless."
         )
+    else:
+        logger.info("Qt gave a message of kind %d", kind.value)
 
 
 def _leave(reason: str) -> None:
@@ -86,6 +88,9 @@ def fail(error: BaseException) -> None:
 def run(on_interrupt: Callable[[], Any]) -> None:
     """Run the event loop until it is told to exit. Raises the first error that occurred in it."""
     app = application()
+    from PySide6 import QtCore
+
+    QtCore.qInstallMessageHandler(_handle_qt_message)  # again, because importing VisPy installs one of its own
     hook = sys.excepthook
     sys.excepthook = lambda kind, error, trace: fail(error)
     before = {number: signal.signal(number, lambda *_: on_interrupt()) for number in (signal.SIGINT, signal.SIGTERM)}
