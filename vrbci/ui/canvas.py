@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6 import QtCore
+from PySide6 import QtCore, QtGui, QtWidgets
 from vispy import app
 
 from vrbci.acquisition.source import now
@@ -32,7 +32,8 @@ class ViewCanvas(app.Canvas):
         self._stopped = False
         self._pointer: tuple[float, float] | None = None
         self._travel, self._due, self._stepped = 0.0, now(), False
-        super().__init__(app="pyside6", size=size, vsync=synced, title="vrbci")
+        # Qt does the swap. VisPy's own would add nothing, and hold the interpreter lock while the driver works.
+        super().__init__(app="pyside6", size=size, vsync=synced, autoswap=False)
         self.events.ignore_callback_errors = False
         self._timer = QtCore.QTimer(self.native)
         self._timer.setSingleShot(True)
@@ -46,6 +47,28 @@ class ViewCanvas(app.Canvas):
     def pixels(self) -> tuple[int, int]:
         ratio = self.native.devicePixelRatioF()
         return round(self.native.width() * ratio), round(self.native.height() * ratio)
+
+    def make_window(self, title: str, on_close: Callable[[], Any]) -> QtWidgets.QWidget:
+        """Put the canvas in a window of its own, which is not shown yet. Closing it only calls `on_close`.
+
+        The canvas must never be a window itself. VisPy passes each of its events through Python, so the interpreter
+        lock would be held for the whole swap, and the engine and the acquisition would stand still.
+        """
+
+        def close_event(event: QtGui.QCloseEvent) -> None:
+            event.ignore()  # the context must outlive the last picture
+            on_close()
+
+        window = QtWidgets.QWidget()
+        window.setWindowTitle(title)
+        window.resize(self.native.size())
+        window.closeEvent = close_event  # type: ignore[method-assign]
+        layout = QtWidgets.QVBoxLayout(window)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.native)
+        self.native.setFocus()
+        self._window = window  # nothing else keeps it alive
+        return window
 
     def replace(self, make_show: Callable[[], RenderLoop]) -> None:
         self.end_show()

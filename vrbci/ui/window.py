@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from PySide6 import QtGui
-
 from vrbci.engine.commands import EngineHandle
 from vrbci.render.core.display import Display
 from vrbci.render.core.loop import RenderLoop
@@ -21,18 +19,14 @@ def run_window(make_view: Callable[[], View], engine: EngineHandle | None, displ
         if canvas.showing and canvas.showing.done and (display.duration or display.fast or display.xr):
             app.exit()
 
-    def leave_on_close(event: QtGui.QCloseEvent) -> None:
-        event.ignore()  # the context must outlive the last picture
-        app.exit()
-
     canvas.on_frame = leave_when_done
     canvas.on_escape = app.exit
-    canvas.native.setMinimumSize(480, 300)
-    canvas.native.closeEvent = leave_on_close
+    window = canvas.make_window("vrbci", on_close=app.exit)
+    window.setMinimumSize(480, 300)
     if display.fullscreen:
-        canvas.native.showFullScreen()
+        window.showFullScreen()
     else:
-        canvas.native.show()
+        window.show()
     try:
         application.run(app.exit)
         loop = canvas.showing
@@ -41,5 +35,5 @@ def run_window(make_view: Callable[[], View], engine: EngineHandle | None, displ
             loop.finish(canvas.pixels)
     finally:
         canvas.stop()
-        canvas.native.hide()
+        window.hide()
     return loop

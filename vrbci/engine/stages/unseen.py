@@ -13,6 +13,9 @@ FROZEN_SECONDS = 0.5  # without a swap
 SILENT_SECONDS = 1.5  # without a sample; some senders deliver only once a second
 REPEAT_SECONDS = 0.25  # of signal between voids, which is shorter than any trial
 
+_FREEZES_BEFORE_ADVICE = 5
+_ADVICE = "The window keeps freezing, and trials that it spoils do not count. Make it smaller, or close other programs."
+
 logger = logging.getLogger(__name__)
 
 
@@ -25,7 +28,7 @@ class UnseenWatch(Stage):
     Parameters
     ----------
     feed : Feed
-        Gives the clock.
+        Gives the clock, and takes a note for the user.
     timeline : Timeline
         Gives the samples' stamps.
     watches_screen : bool
@@ -36,6 +39,7 @@ class UnseenWatch(Stage):
         self._feed = feed
         self._timeline = timeline
         self._watches_screen = watches_screen
+        self._freezes = 0
         self._gaps: deque[int] = deque()  # the first sample after each
         self._swapped_at: float | None = None
         self._heard_at: float | None = None
@@ -60,6 +64,9 @@ class UnseenWatch(Stage):
             return
         if self._is_frozen(command.time):
             logger.warning("The window was frozen")
+            self._freezes += 1
+            if self._freezes == _FREEZES_BEFORE_ADVICE:  # or a slow computer would repeat a trial with no word why
+                self._feed.source.notes.append(_ADVICE)
             self._unseen_until = command.time
         self._swapped_at = command.time
 

@@ -159,9 +159,7 @@ class Console(QtWidgets.QWidget):
         canvas.on_error = self._handle_error
         canvas.on_escape = self.stop
         self._participant = canvas
-        window = canvas.native
-        window.setWindowTitle("Participant")
-        window.closeEvent = self._stop_on_close
+        window = canvas.make_window("Participant", on_close=self.stop)
         screens = QtGui.QGuiApplication.screens()
         if where in range(len(screens)):
             window.setGeometry(screens[where].geometry())
@@ -170,17 +168,16 @@ class Console(QtWidgets.QWidget):
             window.move(self.x() + 310, self.y() + 150)
             window.show()
 
-    def _stop_on_close(self, event: QtGui.QCloseEvent) -> None:
-        event.ignore()
-        self.stop()
-
     def _close_participant(self) -> None:
         canvas = self._participant
         if canvas is not None:
             self._participant = None
-            canvas.stop()
-            canvas.native.hide()
-            canvas.native.deleteLater()
+            window = canvas.native.window()
+            try:
+                canvas.stop()
+            finally:
+                window.hide()
+                window.deleteLater()
 
     def _refresh(self) -> None:
         snapshot = self.snapshot
