@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 
-NAMES = ("maps", "frames", "start", "decoders", "envelope", "memory", "load", "outputs", "accuracy")
+NAMES = ("maps", "frames", "start", "decoders", "envelope", "filters", "memory", "load", "outputs", "accuracy")
 _RELATIONS = {"≥": operator.ge, "≤": operator.le}
 
 

@@ -14,7 +14,6 @@ from vrbci.paradigms.scene_tables import WorldSettings as WorldSettings
 from vrbci.paradigms.spec import ParadigmSpec
 from vrbci.paths import bundled, data_folder
 
-FLASHING = ("speller", "select", "traffic", "balance")
 EPILEPSY_WARNING = (
     "Flashing light can set off a seizure in people with photosensitive epilepsy. Do not go on if you or a close "
     "relative have had seizures, and stop if you feel unwell. Space stops the flashing at once."
