@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from vrbci.worlds import scenery
 from vrbci.worlds.props import Point, Pose, Prop
+from vrbci.worlds.trail import Trail
 
 LANE = 1.9  # metres from the middle of the road to the middle of a lane
 CAR = Prop("car", 0, 7.5, color="#3f8fe0", carried=True)
@@ -40,6 +41,7 @@ class Place:
     start: Pose = field(default_factory=Pose)
     bounds: tuple[float, float, float, float] = (-70, 70, -70, 90)  # x from, to; y from, to
     meshes: dict[str, np.ndarray] = field(default_factory=dict)  # the scene's own, as triangles
+    trail: Trail | None = None  # the map of an assisted walk
 
     def allowed(self, x: float, y: float) -> Point:
         """Find the nearest point outside everything solid, so that a walker slides along obstacles."""

@@ -6,14 +6,15 @@ from functools import cache, partial
 import numpy as np
 
 from vrbci.worlds.mesh import Mesh
-from vrbci.worlds.shapes import buildings, indoors, markers, nature, street
+from vrbci.worlds.shapes import buildings, indoors, markers, nature, sights, street
 
 # The radius and height of the soft shadow that a shape casts.
 SHADOWS = {
     "tree": (2.6, 3.6), "pine": (2.0, 2.6), "house": (6.2, 3), "tall house": (6.4, 4), "fountain": (3.5, 0.6),
     "gazebo": (4, 2), "windmill": (4, 4), "obelisk": (2.2, 2), "bench": (1.2, 0.3), "car": (2.3, 0.2), "tower": (6, 5),
     "lighthouse": (5, 6), "column": (1, 0.6), "vase": (0.8, 0.4), "barrier": (1.7, 0.2), "lamp post": (0.5, 0.3),
-    "sofa": (1.3, 0), "low table": (0.9, 0),
+    "sofa": (1.3, 0), "low table": (0.9, 0), "bush": (1.2, 0.4), "cherry tree": (3.4, 3), "well": (2, 1),
+    "statue": (2.2, 1.5), "market stall": (2.6, 1), "café": (3, 1), "signpost": (0.5, 0.3),
 }  # fmt: skip
 
 _SHAPES: dict[str, Callable[[], Mesh]] = {
@@ -36,6 +37,16 @@ _SHAPES: dict[str, Callable[[], Mesh]] = {
     "fountain": buildings.fountain,
     "obelisk": buildings.obelisk,
     "deck": buildings.deck,
+    "signpost": sights.signpost,
+    "bush": sights.bush,
+    "boat": sights.boat,
+    "cherry tree": sights.cherry_tree,
+    "duck pond": sights.duck_pond,
+    "well": sights.well,
+    "statue": sights.statue,
+    "rose arch": sights.rose_arch,
+    "market stall": sights.market_stall,
+    "café": sights.cafe,
     "car": street.car,
     "barrier": street.barrier,
     "lamp post": street.lamp_post,
