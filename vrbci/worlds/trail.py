@@ -17,7 +17,7 @@ FORK_METRES = 34.0  # from one fork to the next, down the middle
 STEM_METRES = 3.0  # from where the walker waits to where the ways part
 
 _SPREAD_METRES = 4.6  # from the middle to either way, where they are furthest apart
-_POINTS_ON_A_WAY = 35
+_POINTS_ON_A_WAY = 28
 # As metres down the middle from the fork, and metres out from it.
 _SIGNPOST_AT = (13.0, 0.0)
 _SIGHT_AT = (25.0, 11.5)

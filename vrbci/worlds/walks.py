@@ -31,9 +31,9 @@ _HOUSE_FRONT_METRES = 21.5
 _HOUSE_METRES = 8.2  # wide
 _BUSH_COLORS = ("#4c8f45", "#5fa04a", "#6aa85a")
 # In metres down the middle from a fork, and metres out from it.
-_LAMPS = ((6.0, -2.6), (6.0, 2.6))
+_LAMPS = ((8.0, -5.2), (8.0, 5.2))
 _BENCHES = ((19.0, -2.3), (19.0, 2.3))
-_BUSHES = ((14.6, -0.9), (14.8, 0.9), (10.0, -6.5), (10.0, 6.5), (31.0, -4.5), (31.0, 4.5))
+_BUSHES = ((14.6, -0.9), (14.8, 0.9), (9.5, -7.0), (9.5, 7.0))
 _ISLAND_TREE = (22.0, 0.0)
 
 
@@ -64,9 +64,9 @@ def _lakeside(rng: Generator, forks: int) -> Place:
     place.props += _lake(rng, radius - _SHORE_METRES)
 
     sites = np.array([way.site for fork in trail.forks for way in fork.ways])
-    woods = scenery.ring(rng, 120, radius + 13, radius + 36)
-    shore = scenery.ring(rng, 22, radius - _SHORE_METRES + 3, radius - 13)
-    place.props += scenery.trees(rng, scenery.away_from(woods, sites, 7), scale=1.3)
+    woods = scenery.ring(rng, 84, radius + 13, radius + 30)
+    shore = scenery.ring(rng, 16, radius - _SHORE_METRES + 3, radius - 13)
+    place.props += scenery.trees(rng, scenery.away_from(woods, sites, 7), scale=1.4)
     place.props += scenery.trees(rng, scenery.away_from(shore, sites, 8))
     place.props += scenery.horizon(rng, radius=radius * 1.8 + 230)
     return place
@@ -173,8 +173,8 @@ def _garden(rng: Generator, layout: Layout, begins: float) -> list[Prop]:
         props.append(Prop("bush", *at(spot), size=rng.uniform(0.8, 1.1), heading=rng.uniform(0, 360), color=color))
     leaves = str(rng.choice(scenery.LEAF_COLORS))
     props.append(Prop("tree", *at(_ISLAND_TREE), size=0.9, heading=rng.uniform(0, 360), color=leaves))
-    bed = rng.uniform((11.2, -0.6), (13.0, 0.6), (4, 2))
-    verge = rng.uniform((4.5, 3.0), (9.0, 5.0), (3, 2))
+    bed = rng.uniform((11.2, -0.6), (13.0, 0.6), (3, 2))
+    verge = rng.uniform((4.5, 3.0), (8.0, 4.5), (2, 2))
     spots = np.vstack([bed, verge, verge * [1, -1]])
     props += scenery.flowers(rng, np.array([at(spot) for spot in spots]))
     return props

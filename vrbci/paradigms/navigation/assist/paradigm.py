@@ -34,9 +34,9 @@ def fewest_beyond_luck(forks: int) -> int:
 
 
 class AssistedWalk(Steering):
-    """At each fork the person is asked for one of two sights, half of them on either side.
+    """At each fork the person is asked for one of two ways, as often the left as the right.
 
-    The wanted way is told only in words, at the point of gaze, and nothing marks it in the world until it is too
+    The wanted way is told only at the point of gaze, and its sight is neither named nor marked until it is too
     late to turn back. Otherwise the eyes would go to that side, and a decoder could read them.
     """
 
@@ -120,7 +120,7 @@ class AssistedWalk(Steering):
         if self._by_switch:
             return f"{goal}\n{prompt_for(self.scene.switch.imagine)} when your way is offered."
         left, right = map(prompt_for, self._way_classes)
-        return f"{goal}\n{left} to go left.\n{right} to go right."
+        return f"{goal}\n{left} to go left.\n{right} to go right.\nKeep your eyes on the ring."
 
     def _play_fork(self, planner: Planner, wanted: int) -> Steps[bool]:
         """Play from one fork to the next. Returns False if no choice came."""
@@ -171,7 +171,7 @@ class AssistedWalk(Steering):
         if planner.side == wanted:
             arrival = f"You found the {goal.sight}"
         else:
-            arrival = f"The {planner.way.sight}. The {goal.sight} was the other way"
+            arrival = f"This is the {planner.way.sight}. The other way led to the {goal.sight}"
         while planner.stage not in (Stage.WAITING, Stage.FINISHED):
             self.show(prompt=arrival if planner.stage is Stage.LOOKING else "")
             yield from self._step(planner)
@@ -201,17 +201,8 @@ class AssistedWalk(Steering):
         if self._by_switch and leaning != wanted:
             task = None
             prompt = "Rest"
-        sight = planner.fork.ways[wanted].sight
-        if planner.side == wanted:
-            question = f"On the way to the {sight}"
-        elif planner.side is not None:
-            question = "Wrong way: you can still turn back"
-        elif self._by_switch and leaning is not None:
-            question = f"Find the {sight}. On offer: the {planner.fork.ways[leaning].sight}"
-        else:
-            question = f"To the {sight}"
         choice = ChoiceState(
-            question=question,
+            question=self._question(planner, wanted),
             classes=self._way_classes,
             leaning="" if leaning is None else self._way_classes[leaning],
             share=self._chooser.share,
@@ -220,6 +211,18 @@ class AssistedWalk(Steering):
         self.intent.imagine = task if self.control_on else self.scene.switch.imagine
         self.show(choice=choice, cue=task or "rest", prompt=prompt, held=self.held_by())
         self.show(evidence=self._bars() + self.gate_evidence())
+
+    def _question(self, planner: Planner, wanted: int) -> str:
+        if planner.side == wanted:
+            return "This is the way"
+        if planner.side is not None:
+            return "Wrong way: you can still turn back"
+        offered = self._chooser.leaning
+        if not self._by_switch or offered is None:
+            return f"Take the {_SIDE_NAMES[wanted]} way"
+        if offered == wanted:
+            return f"The {_SIDE_NAMES[offered]} way is on offer: take it"
+        return f"The {_SIDE_NAMES[offered]} way is on offer: let it pass"
 
     def _bars(self) -> tuple[EvidenceBar, ...]:
         """Give the operator's bars. Their tick, at `motion.enter`, stands for being sure."""
