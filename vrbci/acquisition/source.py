@@ -142,6 +142,8 @@ class Chunk:
         The number of samples that the gap should have held.
     others : ndarray, shape (other channels, samples), optional
         The values of `SourceInfo.others`, in the device's own units.
+    stamps : ndarray, shape (samples,), optional
+        The sender's own stamps, untouched, in seconds on its own clock. They are kept for the recording.
     """
 
     data: np.ndarray
@@ -150,13 +152,15 @@ class Chunk:
     after_gap: bool = False
     missing: int = 0
     others: np.ndarray | None = None
+    stamps: np.ndarray | None = None
 
 
 class Source(Protocol):
     """A supplier of EEG, which is opened, read again and again, and closed.
 
     It is used by one thread at a time. No call may block for more than a few seconds. For a fault that the
-    person can mend, raise `vrbci.errors.UserError` with one line that names the cause and the remedy.
+    person can mend, raise `vrbci.errors.UserError` with one line that names the cause and the remedy. A live
+    source may also have a method ``explain_silence(seconds) -> str``, which gives such a line when nothing comes.
 
     Attributes
     ----------

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from vrbci.acquisition.clocks import offset_to_ours
 from vrbci.acquisition.source import now
 from vrbci.errors import UserError, first_line
 from vrbci.formats.xdf.streams import StreamHeader
@@ -22,7 +23,6 @@ FoundStreams: TypeAlias = dict[StreamHeader, "StreamInfo"]
 _TIMEOUT_SECONDS = 2.0
 _BUFFER_SECONDS = 120
 _CORRECT_EVERY_SECONDS = 1
-_CLOCK_READINGS = 5
 _CONFIG_FILES = ("lsl_api.cfg", "~/lsl_api/lsl_api.cfg", "/etc/lsl_api/lsl_api.cfg")
 
 
@@ -40,13 +40,9 @@ def lsl() -> ModuleType:
     return pylsl
 
 
-@cache
 def lsl_to_ours() -> float:
-    """Measure the seconds to add to a time on this machine's LSL clock to reach ours."""
-    lsl_clock = lsl().local_clock
-    brackets = [(now(), lsl_clock(), now()) for _ in range(_CLOCK_READINGS)]
-    before, theirs, after = min(brackets, key=lambda bracket: bracket[2] - bracket[0])
-    return float((before + after) / 2 - theirs)
+    """Measure the seconds to add to a time on this machine's LSL clock to reach ours. A sleep can change them."""
+    return offset_to_ours(lsl().local_clock)
 
 
 def headers_of(found: list["StreamInfo"]) -> FoundStreams:
@@ -60,11 +56,17 @@ def find_streams(wait: float = 1.0) -> FoundStreams:
 
 
 class Inlet:
-    """One open stream. Opening it or pulling from it raises ConnectionError once the sender has gone."""
+    """One open stream. Opening it or pulling from it raises ConnectionError once the sender has gone.
+
+    Attributes
+    ----------
+    correction : float
+        The seconds to add to a time on the sender's LSL clock to reach this machine's.
+    """
 
     def __init__(self, resolved: "StreamInfo") -> None:
         self._inlet = lsl().StreamInlet(resolved, max_buflen=_BUFFER_SECONDS, recover=False)
-        self._correction = 0.0
+        self.correction = 0.0
         self._corrected_at = -np.inf
         try:
             self.header = StreamHeader.from_xml(self._inlet.info(_TIMEOUT_SECONDS).as_xml())
@@ -79,10 +81,10 @@ class Inlet:
     def _update_correction(self, timeout: float) -> None:
         self._corrected_at = now()
         with suppress(RuntimeError, TimeoutError):  # the last estimate serves until there is another
-            self._correction = self._inlet.time_correction(timeout)
+            self.correction = self._inlet.time_correction(timeout)
 
     def pull(self, most: int) -> tuple[np.ndarray | list[list[str]], np.ndarray]:
-        """Give the samples that have arrived, one a row, and their stamps on our clock."""
+        """Give the samples that have arrived, one a row, and their stamps as they were sent."""
         if now() - self._corrected_at > _CORRECT_EVERY_SECONDS:
             self._update_correction(0.0)
         try:
@@ -91,7 +93,7 @@ class Inlet:
             raise ConnectionError(first_line(error)) from error
         if self.header.format == "string" and len(stamps):
             samples = [[value.decode(errors="replace") for value in sample] for sample in samples]
-        return samples, np.asarray(stamps) + (self._correction + lsl_to_ours())
+        return samples, np.asarray(stamps)
 
     def close(self) -> None:
         """Stop receiving."""

@@ -2,10 +2,12 @@
 
 import logging
 import socket
-from collections.abc import Callable
 from contextlib import suppress
 
-from vrbci.acquisition.lsl.inlets import FoundStreams, Inlet, headers_of, lsl
+import numpy as np
+
+from vrbci.acquisition.clocks import MarkerClock, unix_to_ours
+from vrbci.acquisition.lsl.inlets import FoundStreams, Inlet, headers_of, lsl, lsl_to_ours
 from vrbci.acquisition.source import Marker, now
 from vrbci.formats.xdf.streams import StreamHeader
 
@@ -14,7 +16,7 @@ logger = logging.getLogger(__name__)
 OWN_SOURCE_ID = "vrbci-output"  # how the ids of our own output streams begin
 _SEARCH_EVERY_SECONDS = 0.5
 _FORGET_SECONDS = 2.0
-_MARKERS_A_PULL = 256
+_MARKERS_A_PULL = 1024
 
 
 def belongs_with(markers: StreamHeader, eeg: StreamHeader, visible: list[StreamHeader]) -> bool:
@@ -31,9 +33,12 @@ def belongs_with(markers: StreamHeader, eeg: StreamHeader, visible: list[StreamH
 class MarkerStreams:
     """The open marker streams: those named in `wanted` or, if it is empty, all that belong with the EEG."""
 
-    def __init__(self, wanted: tuple[str, ...]) -> None:
+    def __init__(self, wanted: tuple[str, ...], notes: list[str]) -> None:
+        self._notes = notes
         self._wanted = wanted
         self._inlets: dict[str, Inlet] = {}  # by uid
+        self._clocks: dict[str, MarkerClock] = {}
+        self._pulled_at: dict[str, float] = {}
         self._unreachable: set[str] = set()
         self._resolver = None
         self._searched_at = 0.0
@@ -62,7 +67,9 @@ class MarkerStreams:
             if not self._is_wanted(header, eeg, list(found)):
                 continue
             try:
+                self._pulled_at[header.uid] = now()
                 self._inlets[header.uid] = Inlet(resolved)
+                self._clocks[header.uid] = MarkerClock()
             except ConnectionError:
                 logger.warning("A marker stream is visible but cannot be opened.")
                 self._unreachable.add(header.uid)
@@ -72,8 +79,11 @@ class MarkerStreams:
             return any(header.answers_to(name) for name in self._wanted)
         return belongs_with(header, eeg, visible)
 
-    def pull(self, to_our_clock: Callable[[float], float]) -> list[Marker]:
-        """Give the markers that have arrived, and forget any stream whose sender has gone."""
+    def pull(self, eeg_shift: float) -> list[Marker]:
+        """Give the markers that have arrived, and forget any stream whose sender has gone.
+
+        `eeg_shift` is the seconds from the EEG's clock to ours, since markers may be stamped on that one.
+        """
         markers = []
         for uid, inlet in list(self._inlets.items()):
             try:
@@ -82,11 +92,25 @@ class MarkerStreams:
                 logger.warning("A marker stream was lost.")
                 del self._inlets[uid]
                 continue
-            for row, stamp in enumerate(stamps):
-                time = to_our_clock(stamp)
+            times = self._to_our_clock(uid, stamps + inlet.correction, eeg_shift)
+            for row, time in enumerate(times):
                 for name, duration in inlet.header.marker_names(samples[row]):
                     markers.append(Marker(time, name, duration))
         return markers
+
+    def _to_our_clock(self, uid: str, stamps: np.ndarray, eeg_shift: float) -> list[float]:
+        since = self._pulled_at[uid]
+        until = now()
+        self._pulled_at[uid] = until
+        if len(stamps) == 0:
+            return []
+        clock = self._clocks[uid]
+        known_shifts = (eeg_shift, lsl_to_ours(), unix_to_ours())
+        times = [clock.to_ours(stamp, known_shifts, since, until) for stamp in stamps.tolist()]
+        note = f"{self._inlets[uid].header.name} is stamped on another clock; its markers were placed by their arrival."
+        if clock.foreign and note not in self._notes:
+            self._notes.append(note)
+        return times
 
     def close(self) -> None:
         """Close every stream, and stop looking for more."""

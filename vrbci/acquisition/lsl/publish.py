@@ -25,9 +25,10 @@ class Publisher:
 
     def write(self, chunk: Chunk) -> None:
         """Push a chunk's markers and samples, stamped on the LSL clock."""
+        shift = lsl_to_ours()
         for marker in chunk.markers:
-            self._markers.push_sample([marker.name], marker.time - lsl_to_ours())
-        self._eeg.push_chunk(np.ascontiguousarray(chunk.data.T), float(chunk.times[-1] - lsl_to_ours()))
+            self._markers.push_sample([marker.name], marker.time - shift)
+        self._eeg.push_chunk(np.ascontiguousarray(chunk.data.T), float(chunk.times[-1] - shift))
 
     def _describe_markers(self) -> "StreamInfo":
         name = f"{self.name}-markers"

@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vrbci.acquisition.clocks import StampSmoother
-from vrbci.acquisition.lsl.inlets import Inlet, find_streams
+from vrbci.acquisition.lsl.inlets import Inlet, find_streams, lsl_to_ours
 from vrbci.acquisition.lsl.markers import OWN_SOURCE_ID, MarkerStreams
+from vrbci.acquisition.receiver import Receiver
 from vrbci.acquisition.source import Chunk, Marker, Source, SourceInfo, SourceRequest, now
 from vrbci.errors import UserError, listing
-from vrbci.formats.channels import ReadOptions, check_size, plan_channels
-from vrbci.formats.table import TriggerDecoder
-from vrbci.formats.units import choose_scale
+from vrbci.formats.channels import ReadOptions, check_size
 from vrbci.formats.xdf.streams import StreamHeader, choose_eeg
 
 if TYPE_CHECKING:
@@ -25,11 +23,11 @@ PATIENCE_SECONDS = 15.0
 _SILENCE_SECONDS = 1.5
 _REOPEN_SECONDS = 5.0
 _SETTLE_SECONDS = 0.5  # how long a new inlet is left alone
-_UNIT_CHECK_SECONDS = 0.5
 _FIRST_SEARCH_SECONDS = 0.7
 _LATER_SEARCH_SECONDS = 0.3
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.004
 _SMALLEST_PULL = 256
+_MOST_PULLS = 10
 
 
 def _identity(header: StreamHeader) -> tuple[str, str, str, float]:
@@ -60,15 +58,15 @@ class LslSource:
         self._wanted = wanted
         self._options = options or ReadOptions()
         self._eeg: Inlet | None = None
-        self._marker_streams = MarkerStreams(markers)
-        self._backlog: list[tuple[np.ndarray, np.ndarray]] = []  # samples, one a row, and their stamps
+        self._marker_streams = MarkerStreams(markers, self.notes)
+        self._markers: list[Marker] = []  # that wait for the next chunk
         self._heard_at = 0.0
         self._opened_at = 0.0
 
     @property
     def has_markers(self) -> bool:
         """Whether the open source has a marker stream or a trigger channel."""
-        return bool(self._marker_streams.names or self._triggers)
+        return bool(self._marker_streams.names or self._receiver.has_triggers)
 
     def open(self) -> SourceInfo | None:
         """Find the stream. Gives None until half a second of signal has come, by which its unit is checked."""
@@ -77,9 +75,11 @@ class LslSource:
             return None
         self._pull()
         self._marker_streams.connect_new(self.header)
-        received = sum(len(stamps) for _, stamps in self._backlog)
-        if received >= _UNIT_CHECK_SECONDS * self._rate:
-            return self._start()
+        if self._receiver.ready:
+            info = self._receiver.start("lsl")
+            self.connected = True
+            self._pull_markers()
+            return info
         if now() - max(self._heard_at, self._opened_at) > _REOPEN_SECONDS:
             self._drop()
         time.sleep(_POLL_SECONDS)
@@ -87,23 +87,25 @@ class LslSource:
 
     def read(self, until: float) -> Chunk | None:
         """Give what has arrived, whatever `until` is. While the stream is silent, look for it again."""
-        if not self._backlog and not self._pull():
-            self._watch_silence()
+        chunk = self._receiver.take()
+        if chunk is None:
+            self._listen()
+            chunk = self._receiver.take()
+        if chunk is None:
             return None
-        if not self.connected:
-            logger.info("The EEG stream is sending again.")
-        self.connected = True
-        values, stamps = self._take_unbroken()
-        times, gap_seconds = self._clock.smooth(stamps)
-        self._note_foreign_clock()
-        self._marker_streams.connect_new(self.header)
-        markers = self._marker_streams.pull(self._clock.marker_time) + self._decode_triggers(values, times)
-        chunk = Chunk(values[self._plan.rows] * self._scale[:, None], times, markers, others=values[self._other_rows])
-        if gap_seconds is not None:
-            chunk.after_gap = True
-            chunk.missing = max(0, round(gap_seconds * self._rate) - 1)
-            logger.warning("The EEG stream has a gap of %d samples.", chunk.missing)
+        if self._triggers_come_twice():
+            chunk.markers = []
+        chunk.markers = self._markers + chunk.markers
+        self._markers = []
         return chunk
+
+    def explain_silence(self, seconds: float) -> str:
+        """Say in one line why nothing has come for so long, and what to do."""
+        seen = listing(f"{header.name} ({header.kind})" for header in self.visible)
+        remedy = "Start the amplifier's LSL app (or vrbci play sim), and let it through the firewall."
+        if self._eeg is not None:
+            remedy = "The stream is open but silent: switch the amplifier on, and start streaming in its app."
+        return f"No samples came from {self.name} over LSL in {seconds:g} s; streams visible: {seen}. {remedy}"
 
     def close(self) -> None:
         """Close the EEG stream and its marker streams."""
@@ -121,34 +123,16 @@ class LslSource:
         chosen = choose_eeg(self.visible, self._wanted, "Choose one with lsl:NAME, lsl:NAME@HOST or lsl:ID.")
         if chosen is None:
             return False
-        self._rate = self._options.rate or chosen.rate
-        check_size(chosen.name, len(chosen.channels), self._rate)
+        check_size(chosen.name, len(chosen.channels), self._options.rate or chosen.rate or 1.0)
         inlet = self._attach(found[chosen])
         if inlet is None:
             return False
         self.header = inlet.header
         self.name = chosen.name
-        self._backlog = []
         self._strangers = {header.uid for header in found if header is not chosen}
-        self._plan = plan_channels(chosen.name, self.header.channels, self._options)
+        self._receiver = Receiver(self.header, self._options, lsl_to_ours, self.notes)
         self._marker_streams.connect(self.header, found)
         return True
-
-    def _start(self) -> SourceInfo:
-        """Settle the unit by the first samples, and get ready for `read`."""
-        plan = self._plan
-        first_values = np.concatenate([samples for samples, _ in self._backlog]).T
-        first_eeg = first_values[plan.rows].astype(float)
-        self._scale, unit_notes = choose_scale(plan.units, first_eeg, self._rate, self._options.unit)
-        self.notes += [*plan.notes, *unit_notes]
-        self._other_rows = [row for row in range(len(self.header.channels)) if row not in plan.rows]
-        self._triggers = {row: TriggerDecoder() for row in plan.triggers}
-        self._clock = StampSmoother(self._rate)
-        self.connected = True
-        logger.info("An EEG stream is open: %d channels at %g Hz.", len(plan.rows), self._rate)
-        return SourceInfo(
-            self.name, "lsl", self._rate, plan.montage, self.header.simulated, tuple(plan.others), plan.device
-        )
 
     def _attach(self, resolved: "StreamInfo") -> Inlet | None:
         """Open a stream in place of the present one, which stays if that fails."""
@@ -166,20 +150,44 @@ class LslSource:
             self._eeg.close()
         self._eeg = None
 
+    def _listen(self) -> None:
+        if self._pull():
+            if not self.connected:
+                logger.info("The EEG stream is sending again.")
+            self.connected = True
+        else:
+            self._watch_silence()
+        self._marker_streams.connect_new(self.header)
+        self._pull_markers()
+
     def _pull(self) -> bool:
-        """Move what has arrived to the backlog, and tell whether there was anything."""
+        """Give all that has arrived to the receiver, and tell whether there was anything.
+
+        The inlet is emptied, since only its newest stamp shows how the sender's clock stands.
+        """
         if self._eeg is None:
             return False
+        correction = self._eeg.correction
+        most = max(_SMALLEST_PULL, int(self._receiver.rate))
+        pulls = []
         try:
-            samples, stamps = self._eeg.pull(max(_SMALLEST_PULL, int(self._rate)))
+            for _ in range(_MOST_PULLS):
+                samples, stamps = self._eeg.pull(most)
+                if len(stamps):
+                    pulls.append((samples, stamps))
+                if len(stamps) < most:
+                    break
         except ConnectionError:
             self._drop()
+        if not pulls:
             return False
-        if len(stamps) == 0:
-            return False
-        self._backlog.append((np.asarray(samples), stamps))
         self._heard_at = now()
+        values = np.concatenate([samples for samples, _ in pulls]).T
+        self._receiver.add(values, np.concatenate([stamps for _, stamps in pulls]), self._heard_at, correction)
         return True
+
+    def _pull_markers(self) -> None:
+        self._markers += self._marker_streams.pull(self._receiver.clock.shift)
 
     def _watch_silence(self) -> None:
         was_connected = self.connected
@@ -188,6 +196,7 @@ class LslSource:
             return
         if was_connected:
             logger.warning("The EEG stream was lost or fell silent.")
+            self._receiver.flush()
         if now() - self._opened_at > _SETTLE_SECONDS:
             self._reconnect()
 
@@ -206,9 +215,9 @@ class LslSource:
                 inlet = self._attach(resolved)
                 if inlet is None:
                     continue
-                if inlet.header.channels == self.header.channels:
+                if (inlet.header.channels, inlet.header.factors) == (self.header.channels, self.header.factors):
                     logger.info("The EEG stream was reconnected.")
-                    self._clock.restart()
+                    self._receiver.restart()
                     self._marker_streams.connect(self.header, found)
                     return
             self._refuse(header)
@@ -218,27 +227,6 @@ class LslSource:
         self._drop()
         self._strangers.add(changed.uid)
         self.notes.append(f"{self.header.name} came back with other channels. Restore them, or start vrbci again.")
-
-    def _take_unbroken(self) -> tuple[np.ndarray, np.ndarray]:
-        """Take the backlog's oldest values, (channels, samples), and their stamps, up to any jump in them."""
-        samples, stamps = self._backlog.pop(0)
-        count = self._clock.unbroken(stamps)
-        if count < len(stamps):
-            self._backlog.insert(0, (samples[count:], stamps[count:]))
-        return samples[:count].T, stamps[:count]
-
-    def _note_foreign_clock(self) -> None:
-        note = f"{self.name} is stamped on another clock; it was re-based."
-        if self._clock.rebased and note not in self.notes:
-            self.notes.append(note)
-
-    def _decode_triggers(self, values: np.ndarray, times: np.ndarray) -> list[Marker]:
-        markers = []
-        for row, decoder in self._triggers.items():
-            markers += [Marker(times[at], name) for at, name in decoder.decode(values[row].astype(float))]
-        if markers and self._triggers_come_twice():
-            return []
-        return markers
 
     def _triggers_come_twice(self) -> bool:
         """Tell whether a marker stream repeats the trigger channel, as with Brain Products amplifiers."""
@@ -254,8 +242,4 @@ def open_lsl(request: SourceRequest) -> LslSource:
 def check_waiting(source: Source, seconds: float) -> None:
     """Give up on an LSL stream that has sent nothing for too many seconds, as a run with no window must."""
     if isinstance(source, LslSource) and seconds > PATIENCE_SECONDS:
-        seen = listing(f"{header.name} ({header.kind})" for header in source.visible)
-        raise UserError(
-            f"No samples came from {source.name} over LSL in {PATIENCE_SECONDS:g} s; streams visible: {seen}. "
-            "Start the amplifier's LSL app (or vrbci play sim), and let it through the firewall."
-        )
+        raise UserError(source.explain_silence(PATIENCE_SECONDS))

@@ -1,9 +1,12 @@
 """An XDF file, indexed once and then read in pieces. pyxdf would hold the whole file in memory."""
 
+import re
 import struct
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -54,6 +57,7 @@ class XdfFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.cut_short = False
+        self.started: datetime | None = None
         self._by_id: dict[int, XdfStream] = {}
         with open(path, "rb") as file:
             try:
@@ -102,7 +106,10 @@ class XdfFile:
             position += tag_at + length
             if position > size or length < _TAG_BYTES:
                 raise ValueError("a chunk runs past the end")
-            if tag == Tag.STREAM_HEADER:
+            if tag == Tag.FILE_HEADER:
+                file.seek(content_position)
+                self._read_start_time(file.read(max(0, content_bytes)))
+            elif tag == Tag.STREAM_HEADER:
                 file.seek(content_position)
                 xml = file.read(content_bytes).decode(errors="replace")
                 self._by_id[stream_id] = XdfStream(StreamHeader.from_xml(xml))
@@ -115,6 +122,12 @@ class XdfFile:
             elif tag == Tag.CLOCK_OFFSET:
                 time, offset = struct.unpack_from("<dd", start, content_at)
                 self._by_id[stream_id].offsets.append(ClockOffset(content_position, time, offset))
+
+    def _read_start_time(self, xml: bytes) -> None:
+        stated = re.search(rb"<datetime>([^<]*)", xml)
+        if stated:
+            with suppress(ValueError):
+                self.started = datetime.fromisoformat(stated[1].decode())
 
     def _decode(self, stream: XdfStream, first: int, last: int) -> Iterator[SampleChunk]:
         with open(self.path, "rb") as file:

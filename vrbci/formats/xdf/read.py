@@ -1,8 +1,11 @@
 """The EEG and the markers of an XDF file."""
 
 import json
+from bisect import bisect_right
 from collections.abc import Iterator
+from datetime import datetime
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +15,13 @@ from vrbci.errors import UserError, listing
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.table import CUT_SHORT, Event, Table
 from vrbci.formats.xdf.index import XdfFile, XdfStream
+from vrbci.formats.xdf.pace import guess_rate, guessed_rate_note, rate_warning
 from vrbci.formats.xdf.streams import StreamHeader, choose_eeg
 from vrbci.formats.xdf.timeline import Timeline
 
 RECORDING_VERSION = 1
 GAP_MARKER = "vrbci/gap"
+_RATE_CHECK_SAMPLES = 5000
 _FOREIGN_CLOCK_SECONDS = 1e5  # markers this far from the EEG written beside them are on another clock
 
 
@@ -35,9 +40,16 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     eeg = _choose_eeg_stream(path, filled, options.stream)
     header = eeg.header
     settings = settings_of(header, path)
-    timeline = Timeline(file, eeg, exact=bool(settings))
-    table = Table(list(header.channels), header.rate, eeg.samples, partial(file.read, eeg), device=header.name)
+    rate = options.rate or header.rate or _measure_rate(file, eeg)
+    timeline = Timeline(file, eeg, rate, exact=bool(settings))
+    table = Table(list(header.channels), rate, eeg.samples, partial(_read_scaled, file, eeg), device=header.name)
     table.extras = {"simulated": header.simulated, "settings": settings}
+    started = _start_time(file, settings)
+    if started is not None:
+        table.extras["started"] = started
+    if not options.rate and not header.rate:
+        table.notes.append(guessed_rate_note(header.name, rate))
+    table.notes += _timing_notes(header.name, rate, timeline)
     if file.cut_short:
         table.notes.append(CUT_SHORT)
     events = []
@@ -49,6 +61,38 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     table.breaks = sorted(sample for sample in gaps | set(timeline.breaks) if 0 < sample < table.samples)
     table.events = [event for event in events if event.name != GAP_MARKER]
     return table
+
+
+def _read_scaled(file: XdfFile, stream: XdfStream, start: int, stop: int) -> np.ndarray:
+    return stream.header.apply_factors(file.read(stream, start, stop))
+
+
+def _start_time(file: XdfFile, settings: dict[str, Any]) -> datetime | None:
+    """Give the time when the EEG began if vrbci noted it, and else the time when the file was opened."""
+    try:
+        return datetime.fromisoformat(settings["started"])
+    except (KeyError, TypeError, ValueError):
+        return file.started
+
+
+def _measure_rate(file: XdfFile, stream: XdfStream) -> float:
+    """Find the rate of a stream that declares none, by its first stamps."""
+    chunks = bisect_right(stream.starts, _RATE_CHECK_SAMPLES)
+    rate = guess_rate(np.concatenate([chunk.stamps for chunk in islice(file.read_timed(stream), chunks)]))
+    if rate is None:
+        raise UserError(f"{file.path} declares no rate, and its stamps do not tell it. Give --rate HZ.")
+    return rate
+
+
+def _timing_notes(name: str, rate: float, timeline: Timeline) -> list[str]:
+    notes = []
+    if timeline.losses:
+        places = "1 place" if len(timeline.losses) == 1 else f"{len(timeline.losses)} places"
+        notes.append(f"{name} lost {sum(timeline.losses)} samples in {places}; filters start afresh after a loss.")
+    warning = rate_warning(name, rate, timeline.true_rate)
+    if warning:
+        notes.append(warning)
+    return notes
 
 
 def _choose_eeg_stream(path: Path, streams: list[XdfStream], wanted: str | None) -> XdfStream:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
@@ -34,6 +35,7 @@ class StreamHeader:
     uid: str = ""
     simulated: bool = False
     settings: str = ""  # JSON, in our own recordings
+    factors: tuple[float, ...] = ()  # each channel's `scaling_factor`; empty if they are all 1
 
     @classmethod
     def from_xml(cls, xml: str) -> "StreamHeader":
@@ -53,6 +55,7 @@ class StreamHeader:
             uid=info.findtext("uid", ""),
             simulated=info.findtext("desc/simulated") == "true",
             settings=info.findtext("desc/vrbci", ""),
+            factors=_parse_factors(elements, count),
         )
 
     @property
@@ -62,18 +65,25 @@ class StreamHeader:
 
     @property
     def is_signal(self) -> bool:
-        """Whether it carries numbers at a regular rate, other than events."""
-        return self.format != "string" and self.rate > 0 and not self.is_markers
+        """Whether it carries numbers other than events. Some amplifiers declare no rate."""
+        return self.format != "string" and not self.is_markers
 
     @property
     def may_be_eeg(self) -> bool:
         """Whether it is a signal, and neither its type nor its name says that it is something else."""
-        return self.is_signal and self.kind.lower() in _EEG_TYPES and not _OTHER_SIGNALS.search(self.name)
+        types = _EEG_TYPES if self.rate > 0 else ("eeg",)
+        return self.is_signal and self.kind.lower() in types and not _OTHER_SIGNALS.search(self.name)
 
     @property
     def full_name(self) -> str:
         """NAME@HOST, which tells apart streams of one name."""
         return f"{self.name}@{self.host}"
+
+    def apply_factors(self, values: np.ndarray) -> np.ndarray:
+        """Turn values as sent, shape (channels, samples), into the units that the channels state."""
+        if not self.factors:
+            return values
+        return values * np.array(self.factors)[:, None]
 
     def answers_to(self, wanted: str) -> bool:
         """Tell whether a person means this stream: by name, NAME@HOST, source id or the start of its uid."""
@@ -105,6 +115,17 @@ def _parse_channel(element: Element) -> Channel:
     return Channel(label.strip(), element.findtext("type", ""), element.findtext("unit", ""), position or None)
 
 
+def _parse_factors(elements: list[Element], count: int) -> tuple[float, ...]:
+    factors = np.ones(max(0, count))
+    for row, element in enumerate(elements[:count]):
+        with suppress(ValueError):
+            factors[row] = float(element.findtext("scaling_factor", "1").replace(",", "."))
+    factors[~np.isfinite(factors) | (factors == 0)] = 1
+    if (factors == 1).all():
+        return ()
+    return tuple(factors.tolist())
+
+
 def choose_eeg(streams: Sequence[StreamHeader], wanted: str | None, remedy: str) -> StreamHeader | None:
     """Choose the one EEG stream meant, or None if it is not there. Several are refused with `remedy`, never guessed."""
     if wanted:
@@ -114,6 +135,7 @@ def choose_eeg(streams: Sequence[StreamHeader], wanted: str | None, remedy: str)
         candidates = list(streams)
     if not candidates:
         return None
+    candidates = [stream for stream in candidates if stream.rate > 0] or candidates
     if len(candidates) > 1:
         summaries = listing(stream.summary() for stream in candidates)
         raise UserError(f"Several streams could be the EEG: {summaries}. {remedy}")

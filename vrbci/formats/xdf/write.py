@@ -86,6 +86,8 @@ class XdfWriter:
         }
         description = _make_element("desc", about)
         description.append(_describe_channels(channels))
+        if rate > 0:  # or pyxdf would fit one line through the stamps on both sides of a short loss
+            description.append(_make_element("synchronization", {"can_drop_samples": "true"}))
         header = _make_element("info", fields)
         header.append(description)
         self._add_chunk(Tag.STREAM_HEADER, number, _encode_xml(header))

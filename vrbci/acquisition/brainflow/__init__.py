@@ -1,0 +1,1 @@
+"""Amplifiers with no LSL program, through the BrainFlow library."""
