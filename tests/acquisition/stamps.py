@@ -25,7 +25,7 @@ def packets(kind, seed, rate=250, seconds=20, losses=(), speed=1.0):
         if any(start <= first / rate + 1e-9 < start + lasts for start, lasts in losses):
             continue
         delay = rng.uniform(0, 0.02) if "bunch" in kind else rng.exponential(0.003)
-        if kind == "stalling" and rng.random() < 0.01:
+        if kind == "stalling" and first > rate and rng.random() < length / 4:
             delay += rng.uniform(0.05, 1.5)
         sent = max(index[-1] * step + delay, sent + length / 2 * (kind == "stalling"))  # a backlog drains slowly
         if kind == "exact":

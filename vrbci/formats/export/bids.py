@@ -22,7 +22,7 @@ from vrbci.paths import make_folder, replacing
 Row = Mapping[str, object]
 
 _UNKNOWN = "n/a"
-_SPACE = "fsaverage"
+_SPACE = "fsaverage"  # the template whose scalp the positions are fitted to
 _SAME_PLACE_MM = 0.01
 _COORDINATES = {
     "EEGCoordinateSystem": _SPACE,

@@ -15,6 +15,7 @@ JUMP_SECONDS = 1.0  # stamps that step further than this may be on a new clock
 
 _PORTION_SECONDS = 0.25
 _SHORTEST_HOLD_SECONDS = 0.3
+_SHORTEST_LEVEL_SECONDS = 0.1
 _PRECISE_HOLD_SECONDS = 1.5  # the longest wait for the sake of a more precise length
 _LONGEST_HOLD_SECONDS = 5.0
 _FEWEST_POINTS = 3
@@ -37,11 +38,11 @@ class Run:
         return self.jumped or self.missing > 0
 
 
-def _has_settled(lateness: np.ndarray, jitter: float) -> bool:
-    """Tell whether several points lie at the lowest level, and the sender is not still catching up."""
+def _has_settled(seconds: np.ndarray, lateness: np.ndarray, jitter: float) -> bool:
+    """Tell whether points, at these seconds of signal, stay a while at their lowest level and have ceased to fall."""
     least = lateness.min()
-    level_points = np.count_nonzero(lateness <= least + 2 * _STEADY_SECONDS + 3 * jitter)
-    if level_points < _FEWEST_POINTS:
+    at_level = seconds[lateness <= least + 2 * _STEADY_SECONDS + 3 * jitter]
+    if len(at_level) < _FEWEST_POINTS or at_level[-1] - at_level[0] < _SHORTEST_LEVEL_SECONDS:
         return False
     return bool(lateness[: len(lateness) // 2].min() - least <= _STEADY_SECONDS + jitter)
 
@@ -176,7 +177,7 @@ class LossFinder:
         least = float(lateness.min())
         if least - before < pace.tolerance / 2:  # they drifted there, and did not step
             return 0.0
-        if not _has_settled(lateness, pace.jitter):
+        if not _has_settled(points / self._rate, lateness, pace.jitter):
             if not must_decide:
                 return None
             return least if least > JUMP_SECONDS else 0.0
