@@ -2,9 +2,8 @@
 
 from vrbci.decoders.registry import Method
 
-IMAGERY = Method("vrbci.decoders.imagery.estimator:Imagery", task="recentred")
-FURIA = Method("vrbci.decoders.interpretable.estimators:Furia", needs_sources=True)
-FURIA_RULES = Method("vrbci.decoders.interpretable.estimators:FuriaRules", needs_sources=True)
+FURIA = Method("vrbci.decoders.interpretable.estimators:Furia")
+FURIA_RULES = Method("vrbci.decoders.interpretable.estimators:FuriaRules")
 BANDPOWER_RULES = Method("vrbci.decoders.interpretable.estimators:BandPowerRules")
 MU_LEVELS = Method("vrbci.decoders.interpretable.estimators:MuLevels")
 CSP = Method("vrbci.decoders.imagery.riemann:CSP")

@@ -3,7 +3,6 @@
 from vrbci.decoders.tasks.base import Task
 from vrbci.decoders.tasks.cued import CuedTask, FlickerTask
 from vrbci.decoders.tasks.flashes import FlashTask
-from vrbci.decoders.tasks.recentred import RecentredTask
 from vrbci.decoders.tasks.switch import SwitchTask
 from vrbci.decoders.training.trials import Recipe
 
@@ -11,7 +10,6 @@ TASKS: dict[str, type[Task]] = {
     "trials": CuedTask,
     "flicker": FlickerTask,
     "switch": SwitchTask,
-    "recentred": RecentredTask,
     "flashes": FlashTask,
 }
 
