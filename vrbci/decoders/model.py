@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import softmax
 
+from vrbci.decoders.training.scoring import is_enough_to_steer_freely
 from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.head.montage import Montage
 
@@ -69,7 +70,8 @@ class Model:
     temperature : float
         Scales scores into honest odds; 0 for a decoder at chance.
     validation : dict
-        The cross-validated report: "score", "interval", "chance", "at_chance" and more.
+        The cross-validated report: "score", "interval", "chance", "at_chance" and more. An imagery decoder's has
+        "steering_score" and "eye_score" too.
     notes : list of str
         What a person should know about its training.
     simulated : bool
@@ -77,7 +79,7 @@ class Model:
     trials : Trials or None
         What it learned from, kept so that more can be added.
     figures : dict
-        What `explain` draws, and a speller's calibration.
+        What `explain` draws, and the calibration of a speller or of sliding windows.
     """
 
     recipe: Recipe
@@ -114,6 +116,24 @@ class Model:
         """The named features that lie in the brain, and so have `memberships`."""
         return [feature for feature in self.features if feature.memberships is not None]
 
+    @property
+    def steering_score(self) -> float | None:
+        """The share of held-out sliding windows that named the cued class, if that was scored. A switch's F1."""
+        return self.validation.get("steering_score")
+
+    @property
+    def gets_control(self) -> bool:
+        """Whether it may have control. One that steers at chance would only turn noise into commands."""
+        return not self.validation.get("steering", self.validation).get("at_chance")
+
+    @property
+    def steers_freely(self) -> bool:
+        """Whether it is good enough to steer with no assistance. One with no score has the benefit of the doubt."""
+        report = self.validation.get("steering", self.validation)
+        if "score" not in report:
+            return self.gets_control
+        return self.gets_control and is_enough_to_steer_freely(report)
+
     def windows_of(self, trials: Trials) -> np.ndarray:
         """Take this model's channels from trials that have them all, and fill in the bad ones."""
         rows = [trials.montage.labels.index(label) for label in self.montage.labels]
@@ -122,3 +142,7 @@ class Model:
     def probabilities(self, scores: np.ndarray) -> np.ndarray:
         """Turn the estimator's scores, (..., classes), into probabilities of the same shape."""
         return softmax(self.temperature * scores, axis=-1)
+
+    def sliding_probabilities(self, scores: np.ndarray) -> np.ndarray:
+        """Turn the scores of sliding windows into probabilities. Such a window says less than a cued one."""
+        return softmax(self.figures.get("sliding_temperature", self.temperature) * scores, axis=-1)

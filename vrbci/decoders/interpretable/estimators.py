@@ -84,7 +84,7 @@ class Furia(Readable):
     crisp : bool
         Weigh all voxels of a region alike.
     slow : bool
-        Also look for slow potentials.
+        Also look for slow potentials, unless the eyes move with the class.
     seed : int
         Seeds the permutations.
 
@@ -118,6 +118,13 @@ class Furia(Readable):
         self.slow = slow
         self.seed = seed
 
+    def fit(self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None) -> Self:
+        """Learn from epochs or an array (trials, channels, samples) in µV. `eyes` is as for `FuriaFeatures.fit`."""
+        trials, classes = self._adopt(X, y)
+        self.extractor_ = self._extractor().fit(trials, classes, eyes)
+        self.head_ = self._head(self.extractor_.transform(trials), classes)
+        return self
+
     def _extractor(self) -> FuriaFeatures:
         return FuriaFeatures(
             self.rate_, self.montage_, self.lead, self.published, self.crisp, self.slow, self._most_features, self.seed
@@ -150,7 +157,7 @@ class FuriaRules(Furia):
     crisp : bool
         Weigh all voxels of a region alike.
     slow : bool
-        Also look for slow potentials.
+        Also look for slow potentials, unless the eyes move with the class.
     seed : int
         Seeds the permutations.
 

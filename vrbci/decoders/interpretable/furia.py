@@ -8,6 +8,7 @@ from scipy.linalg import eigh
 from sklearn.covariance import ledoit_wolf
 
 from vrbci.decoders.base import Channels, Labels, TrialsLike, class_means
+from vrbci.decoders.eyes import follow_the_class, gaze_shifts
 from vrbci.decoders.interpretable.features import Feature, NamedFeatures, span_weights
 from vrbci.decoders.interpretable.permutation import PermutationTest
 from vrbci.decoders.interpretable.regions import Extent, Region, RegionFinder
@@ -52,7 +53,7 @@ class FuriaFeatures(NamedFeatures):
     crisp : bool
         Weigh all voxels of a region alike.
     slow : bool
-        Also look for slow potentials.
+        Also look for slow potentials, unless the eyes move with the class.
     most : int
         The most features to keep. With `published`, all are kept.
     seed : int
@@ -68,6 +69,8 @@ class FuriaFeatures(NamedFeatures):
         Each is a region, with its band in Hz or its time span in seconds.
     level_ : float
         The corrected level of significance at which regions appeared. Above 0.01 they are tentative.
+    eyes_follow_class_ : bool
+        Whether slow potentials were left out because the eyes moved with the class.
     centre_, spread_ : ndarray, shape (features,)
         Each feature's mean and standard deviation over the fitted trials.
     """
@@ -90,8 +93,12 @@ class FuriaFeatures(NamedFeatures):
         self.most = most
         self.seed = seed
 
-    def fit(self, X: TrialsLike, y: Labels = None) -> Self:
-        """Learn from epochs or an array (trials, channels, samples) in µV. `y` defaults to the epochs' event codes."""
+    def fit(self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None) -> Self:
+        """Learn from epochs or an array (trials, channels, samples) in µV. `y` defaults to the epochs' event codes.
+
+        `eyes`, (trials, measures), says where the gaze went. By default it is measured in the trials themselves, so
+        give it if the eyes have been cleaned out of those.
+        """
         trials, classes = self._adopt(X, y)
         placed = int(self.montage_.placed.sum())
         if placed < FEWEST_FOR_INVERSE:
@@ -106,8 +113,15 @@ class FuriaFeatures(NamedFeatures):
             regions = _worth_keeping(regions)
         spectra, waves = self._spectra(trials)
         self.features_ = [self._rhythm(region, spectra, waves, classes, inverse) for region in regions]
+        self.eyes_follow_class_ = False
         if not self.published:
-            slow = self._slow_features(trials, classes, finder.test) if self.slow else []
+            slow = []
+            if self.slow:
+                if eyes is None:
+                    eyes = gaze_shifts(trials, self.montage_, self.rate_, self.lead)
+                self.eyes_follow_class_ = follow_the_class(eyes, classes)
+                if not self.eyes_follow_class_:
+                    slow = self._slow_features(trials, classes, finder.test)
             self.features_ = self._without_echoes(trials, classes)[: self.most - len(slow)] + slow
         self._standardize(trials)
         return self

@@ -1,13 +1,13 @@
 """Tasks: how each kind of decoder is cut, scored and run."""
 
 from vrbci.decoders.tasks.base import Task
-from vrbci.decoders.tasks.cued import CuedTask, FlickerTask
+from vrbci.decoders.tasks.cued import FlickerTask, ImageryTask
 from vrbci.decoders.tasks.flashes import FlashTask
 from vrbci.decoders.tasks.switch import SwitchTask
 from vrbci.decoders.training.trials import Recipe
 
 TASKS: dict[str, type[Task]] = {
-    "trials": CuedTask,
+    "trials": ImageryTask,
     "flicker": FlickerTask,
     "switch": SwitchTask,
     "flashes": FlashTask,

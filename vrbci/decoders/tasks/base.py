@@ -92,6 +92,7 @@ class Task(ABC):
 
     lead_seconds = LEAD_SECONDS
     fewest_classes = 2
+    scores_eyes = False  # whether a glance could pass for the class, and is no part of the task
     trial_noun = ("trial", "trials")
 
     def __init__(self, recipe: Recipe) -> None:
@@ -209,6 +210,10 @@ class Task(ABC):
     def fit_arguments(self, trials: Trials) -> dict[str, np.ndarray]:
         """Give what an estimator's `fit` may take besides windows and labels."""
         return {}
+
+    def eye_trials(self, trials: Trials) -> Trials:
+        """Choose the trials on which the eyes alone are scored. No two may overlap."""
+        return trials
 
     def held_out(self, model: Model, trials: Trials, classes: Sequence[str]) -> np.ndarray:
         """Measure trials that a fold's model has not seen.

@@ -9,6 +9,7 @@ from scipy.special import log_softmax
 from vrbci.decoders.model import Model
 from vrbci.decoders.tasks.base import Progress, RunningDecoder, Task, Truth, class_covariances
 from vrbci.decoders.training.scoring import Report, accuracy_report
+from vrbci.decoders.training.steering import sliding_scores, steering_report
 from vrbci.decoders.training.trials import Trials
 from vrbci.dsp.artefacts import Artefact
 from vrbci.dsp.filters import power_spectrum
@@ -18,11 +19,14 @@ _SPECTRUM_SECONDS = 2.0
 
 
 def fit_temperature(scores: np.ndarray, classes: np.ndarray) -> float:
-    """Find the scale at which held-out scores, (trials, classes), are honest odds.
+    """Find the scale at which held-out scores, (trials, classes) or (trials, windows, classes), are honest odds.
 
     The labels are softened, or perfect folds would give infinity.
     """
-    trials, class_count = scores.shape
+    trials = len(scores)
+    class_count = scores.shape[-1]
+    scores = scores.reshape(-1, class_count)
+    classes = np.repeat(classes, len(scores) // trials)
     smoothing = 1 / (trials + 2)
     soft_labels = smoothing + (1 - smoothing * class_count) * np.eye(class_count)[classes]
     usual_range = np.median(np.ptp(scores, axis=1)) + 1e-9
@@ -35,7 +39,7 @@ def fit_temperature(scores: np.ndarray, classes: np.ndarray) -> float:
 
 
 class CuedTask(Task):
-    """Imagery, or any other task with one class for each cue."""
+    """A task with one class for each cue."""
 
     def name_classes(self, markers: Sequence[str], found: str) -> dict[str, str]:
         """Make each marker a class of its own, unless the recipe chooses."""
@@ -86,6 +90,49 @@ class CuedTask(Task):
         if not cued:
             raise self.no_trials_error([decoder.buffer for decoder in decoders])
         return accuracy_report(np.array(cued), np.array(predicted)) | {"trials_with_artefacts": spoiled}
+
+
+class ImageryTask(CuedTask):
+    """A cued task that a person then steers by. It is scored on the cued windows, and again on sliding ones."""
+
+    scores_eyes = True
+
+    def fit_arguments(self, trials: Trials) -> dict[str, np.ndarray]:
+        """Offer the gaze shifts, with which an estimator can refuse what the eyes would explain."""
+        if trials.eyes is None:
+            return {}
+        return {"eyes": trials.eyes}
+
+    def held_out(self, model: Model, trials: Trials, classes: Sequence[str]) -> np.ndarray:
+        """Give each class's score on the cued window, and after those on each sliding window in turn."""
+        cued = super().held_out(model, trials, classes)
+        measured = sliding_scores(model, trials)
+        # A class that this fold has not seen lies just below the others.
+        sliding = np.repeat(measured.min(2, keepdims=True) - 1e-6, len(classes), axis=2)
+        sliding[..., [classes.index(name) for name in model.classes]] = measured
+        return np.hstack([cued, sliding.reshape(len(trials), -1)])
+
+    def _split(self, trials: Trials, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Give the cued scores, the sliding ones as (trials, windows, classes), and each trial's class."""
+        names, classes = np.unique(trials.labels, return_inverse=True)
+        by_window = scores.reshape(len(trials), -1, len(names))
+        return by_window[:, 0], by_window[:, 1:], classes
+
+    def score(self, trials: Trials, truth: Truth, scores: np.ndarray) -> Report:
+        """Report the cued accuracy, with "steering_score" and its own report, "steering"."""
+        cued, sliding, classes = self._split(trials, scores)
+        report = super().score(trials, truth, cued)
+        if not np.isfinite(sliding).all():
+            return report | {"steering_score": None}
+        steering = steering_report(sliding, classes, learned=not self.recipe.options.get("untrained"))
+        return report | {"steering_score": steering["score"], "steering": steering}
+
+    def finish(self, model: Model, trials: Trials, truth: Truth, scores: np.ndarray) -> None:
+        """Calibrate the odds of cued and of sliding windows, each on its own scores."""
+        cued, sliding, classes = self._split(trials, scores)
+        super().finish(model, trials, truth, cued)
+        if np.isfinite(sliding).all():
+            model.figures["sliding_temperature"] = fit_temperature(sliding, classes)
 
 
 class FlickerTask(CuedTask):

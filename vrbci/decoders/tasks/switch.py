@@ -1,6 +1,7 @@
 """The brain switch's task: windows slide over the whole recording, and it is scored by when it fires."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ _SLACK_SECONDS = 0.1  # by which a window that is on may overhang its cue
 _FADING_SECONDS = 0.5  # after a cue, before the person counts as off
 _SHORTEST_OTHER_CUE_SECONDS = 2.0
 _MOST_KINDS_OF_OFF = 4
+_FEWEST_EYE_WINDOWS = 5
 
 
 def _held_out_firings(trials: Trials, scores: np.ndarray, run: int) -> np.ndarray:
@@ -56,6 +58,7 @@ class SwitchTask(Task):
     """One imagined movement against everything else. Its estimator has `inspect`, `radius_`, `adapting` and `adapt`."""
 
     fewest_classes = 1
+    scores_eyes = True
     trial_noun = ("cue", "cues")
 
     def name_classes(self, markers: Sequence[str], found: str) -> dict[str, str]:
@@ -136,15 +139,28 @@ class SwitchTask(Task):
                 new.append(old[run] - old_starts + new_starts)
         return labels, moved
 
+    def eye_trials(self, trials: Trials) -> Trials:
+        """Choose windows that do not overlap, as many of them on as off."""
+        stride = int(np.ceil(self.recipe.seconds / _STEP_SECONDS))
+        apart = trials[np.arange(0, len(trials), stride)]
+        labels = np.char.partition(apart.labels.astype(str), ": ")[:, 0]
+        sides = [np.flatnonzero(labels == name) for name in (_ON, _OFF)]
+        count = min(len(rows) for rows in sides)
+        if count < _FEWEST_EYE_WINDOWS:
+            count = 0
+        spread = [rows[np.linspace(0, len(rows) - 1, count).astype(int)] for rows in sides]
+        return replace(apart, labels=labels)[np.sort(np.concatenate(spread))]
+
     def held_out(self, model: Model, trials: Trials, classes: Sequence[str]) -> np.ndarray:
         """Measure each window's margin, and its distance from the mean of on in radii: (trials, 2)."""
         margins, distances = model.estimator.inspect(model.windows_of(trials))
         return np.transpose([margins, distances]) / [1, model.estimator.radius_]
 
     def score(self, trials: Trials, truth: Truth, scores: np.ndarray) -> Report:
-        """Report hits and false firings."""
+        """Report hits and false firings. A switch has only its sliding path, so that is its steering score too."""
         firings = [_held_out_firings(trials, scores, run) for run in range(len(truth.periods))]
-        return _report(firings, truth, len(trials) * _STEP_SECONDS)
+        report = _report(firings, truth, len(trials) * _STEP_SECONDS)
+        return report | {"steering_score": report["score"]}
 
     def finish(self, model: Model, trials: Trials, truth: Truth, scores: np.ndarray) -> None:
         """Keep the first run's held-out course, for `explain` to draw."""

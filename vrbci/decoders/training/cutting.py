@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrbci.decoders.buffer import EegBuffer, window_artefact
+from vrbci.decoders.eyes import eye_rows, gaze_shifts
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.training.trials import Recipe, Trials, marker_key, rows_for
 from vrbci.errors import UserError, listing
@@ -134,4 +135,28 @@ def cut(
     if not found:
         raise task.no_trials_error(buffers)
     data, labels, runs, times, bad, artefacts = map(np.array, zip(*found, strict=True))
-    return Trials(data, labels, runs, times, bad, artefacts, montage, rate)
+    eyes = _cut_gaze_shifts(buffers, recipe, rate) if task.scores_eyes else None
+    return Trials(data, labels, runs, times, bad, artefacts, montage, rate, eyes)
+
+
+def _shared_eye_electrodes(buffers: Sequence[EegBuffer]) -> Montage:
+    """Find the electrodes near the eyes that every run has."""
+    montage = buffers[0].montage
+    caps = [{label.lower() for label in buffer.montage.labels} for buffer in buffers]
+    shared = set.intersection(*caps)
+    return montage.pick([row for row in eye_rows(montage) if montage.labels[row].lower() in shared])
+
+
+def _cut_gaze_shifts(buffers: Sequence[EegBuffer], recipe: Recipe, rate: float) -> np.ndarray:
+    """Measure the gaze in each trial, whether or not the decoder reads those electrodes: (trials, measures)."""
+    task = task_for(recipe)
+    montage = _shared_eye_electrodes(buffers)
+    if len(montage) == 0:
+        return np.empty((sum(len(task.whole_marks(buffer)) for buffer in buffers), 0))
+    windows = []
+    for buffer in buffers:
+        rows = rows_for(montage, buffer, buffers[0].name)
+        for mark in task.whole_marks(buffer):
+            earliest = mark.time + buffer.epochs[0] if buffer.epochs else -np.inf
+            windows.append(buffer.window(mark.end, recipe.seconds, rate, rows, earliest)[0])
+    return gaze_shifts(np.array(windows), montage, rate, recipe.lead)

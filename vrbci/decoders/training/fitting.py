@@ -13,6 +13,7 @@ from vrbci.decoders.p300.flashes import Flash
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.tasks.base import Progress, Truth
 from vrbci.decoders.training.cutting import complete_recipe, cut
+from vrbci.decoders.training.eye_score import eye_notes, eye_report
 from vrbci.decoders.training.scoring import Report
 from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.dsp.artefacts import Artefact
@@ -27,6 +28,7 @@ _HOPELESS_BAD_SHARE = 0.5  # of all channels in all trials
 _DROPPED_BAD_SHARE = 0.8  # of one channel's trials
 _ENOUGH_FOR_A_COVARIANCE = 200  # trials
 _SIGNIFICANT = 0.01
+_MOST_VALUES_TO_JUDGE = 6_000_000  # about 180 trials of 64 channels; more would keep a person waiting
 
 
 class Fold(NamedTuple):
@@ -194,5 +196,41 @@ def train(dataset: Dataset, progress: Progress = lambda share: None) -> Model:
     model.validation = score_folds(dataset, scores)
     model.simulated = dataset.simulated
     model.notes += dataset.notes
-    task_for(dataset.recipe).finish(model, dataset.trials, dataset.truth, scores)
+    task = task_for(dataset.recipe)
+    task.finish(model, dataset.trials, dataset.truth, scores)
+    if task.scores_eyes:
+        _score_eyes(model, dataset)
     return model
+
+
+def _score_eyes(model: Model, dataset: Dataset) -> None:
+    """Add the score of the eye electrodes alone to a model's validation, and what it means to its notes."""
+    apart = replace(dataset, trials=task_for(dataset.recipe).eye_trials(dataset.trials))
+    report = eye_report(apart.trials, apart.folds()) if len(apart.trials) else None
+    model.validation["eye_score"] = None if report is None else report["score"]
+    model.validation["eyes"] = report
+    left_out_slow = getattr(getattr(model.estimator, "extractor_", None), "eyes_follow_class_", False)
+    has_slow = any(feature.span is not None for feature in model.features)
+    model.notes += eye_notes(report, left_out_slow, has_slow)
+
+
+def judge_stored(model: Model) -> None:
+    """Score the steering of a model that was stored without that score, from the trials that it kept.
+
+    Only a model with slow potentials needs it: any other was scored on the very features that it steers by, and is
+    judged by that score. Its validation gains "steering_score" and "steering", and it decodes as it did.
+    """
+    has_slow = any(feature.span is not None for feature in model.features)
+    if not has_slow or not model.validation or "steering_score" in model.validation:
+        return
+    if model.trials is None or model.trials.data.size > _MOST_VALUES_TO_JUDGE:
+        return
+    # The folds must learn as this model did, with no look at the eyes.
+    dataset = Dataset(model.recipe, replace(model.trials, eyes=np.empty((len(model.trials), 0))))
+    scores = merge_folds(dataset, [held_out(dataset, fold.learn, fold.test) for fold in dataset.folds()])
+    report = score_folds(dataset, scores)
+    model.validation |= {key: report[key] for key in ("steering_score", "steering")}
+    model.notes.append(
+        "This model uses slow potentials, and was never checked for eye movements, which can pass for them. "
+        "Train it again to have it checked."
+    )

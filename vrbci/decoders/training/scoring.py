@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.stats import binomtest
+from scipy.stats import binomtest, norm
 from scipy.stats.contingency import crosstab
 from sklearn.metrics import roc_auc_score
 
@@ -11,6 +11,9 @@ from sklearn.metrics import roc_auc_score
 Report = dict[str, Any]
 
 GRACE_SECONDS = 1.0
+CONTROL_LEVEL = 0.05  # the most often that EEG which says nothing of the class is given control
+_FOLD_VARIANCE_FACTOR = 2
+_FREE_STEERING_SHARE = 0.6
 _Z_95 = 1.96
 _ONE_SIDED_LEVEL = 0.025
 _MOST_CHARACTERS_SHOWN = 40
@@ -42,6 +45,24 @@ def accuracy_report(truth: np.ndarray, predicted: np.ndarray) -> Report:
         "at_chance": interval[0] <= chance,
         "confusion": dict(zip(names, rows, strict=True)),
     }
+
+
+def steering_p(votes: np.ndarray, classes: np.ndarray, learned: bool = True) -> float:
+    """Give the chance that held-out votes, (trials, classes), would favour the true classes this much by luck.
+
+    This is a permutation test of the votes for the true classes, from its exact mean and variance. Folds that
+    `learned` from each other are not independent: two trials that happen to be alike each help the other to be
+    named, so that luck is counted twice, and the variance is doubled to allow for it.
+    """
+    truth = np.eye(votes.shape[1])[classes]
+    truth -= truth.mean(0)
+    centred = votes - votes.mean(0)
+    variance = np.sum((centred.T @ centred) * (truth.T @ truth)) / max(1, len(classes) - 1)
+    if learned:
+        variance *= _FOLD_VARIANCE_FACTOR
+    if variance < 1e-12:
+        return 1.0
+    return float(norm.sf(np.sum(centred * truth) / np.sqrt(variance)))
 
 
 def _auc_standard_error(auc: float, positives: int, negatives: int) -> float:
@@ -113,6 +134,29 @@ def in_words(report: Report) -> str:
         text += f"; reads {report['text'][:_MOST_CHARACTERS_SHOWN]} for {report['wanted'][:_MOST_CHARACTERS_SHOWN]}"
     if "hits" in report:
         text += f": {report['hits']} of {trials} cues hit, {report['false_per_min']:.1f} false firings a minute"
-    if report["at_chance"]:
+    if report["at_chance"] and report.get("steering", report)["at_chance"]:
         return f"{text}. This decoder is at chance: it does no better than guessing."
     return f"{text}."
+
+
+def steering_in_words(validation: Report) -> str:
+    """Say how well a model steers, and what follows from that. "" if that was not scored apart."""
+    steering = validation.get("steering")
+    if steering is None:
+        return ""
+    text = f"Steering: {steering['score']:.0%} of short windows (chance {steering['chance']:.0%})"
+    if steering["at_chance"]:
+        return f"{text}. That could be luck, so it is given no control."
+    if is_enough_to_steer_freely(steering):
+        return f"{text}, enough to steer freely."
+    return f"{text}: enough to choose with assistance, and too little to steer freely."
+
+
+def verdict_in_words(validation: Report) -> str:
+    """Put a model's cross-validated score into words, with how well it steers."""
+    return f"{in_words(validation)} {steering_in_words(validation)}".strip()
+
+
+def is_enough_to_steer_freely(report: Report) -> bool:
+    """Tell whether a score lies far enough from chance toward perfect: 80 %, for two classes."""
+    return bool(report["score"] >= report["chance"] + _FREE_STEERING_SHARE * (1 - report["chance"]))

@@ -94,6 +94,8 @@ class Trials:
     montage : Montage
     rate : float
         In Hz.
+    eyes : ndarray, shape (trials, measures), or None
+        Each trial's `gaze_shifts`, from EEG with the eyes still in it. None where they were not measured.
     """
 
     data: np.ndarray
@@ -104,12 +106,14 @@ class Trials:
     artefacts: np.ndarray
     montage: Montage
     rate: float
+    eyes: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.labels)
 
     def __getitem__(self, chosen: np.ndarray) -> "Trials":
-        return replace(self, **{name: getattr(self, name)[chosen] for name in _PER_TRIAL_FIELDS})
+        eyes = None if self.eyes is None else self.eyes[chosen]
+        return replace(self, eyes=eyes, **{name: getattr(self, name)[chosen] for name in _PER_TRIAL_FIELDS})
 
     @property
     def onsets(self) -> np.ndarray:
@@ -120,7 +124,10 @@ class Trials:
         """Join later trials to these, as further runs."""
         more = replace(more, runs=more.runs + self.runs.max() + 1)
         joined = {name: np.concatenate([getattr(self, name), getattr(more, name)]) for name in _PER_TRIAL_FIELDS}
-        return Trials(**joined, montage=self.montage, rate=self.rate)
+        eyes = None
+        if self.eyes is not None and more.eyes is not None and self.eyes.shape[1] == more.eyes.shape[1]:
+            eyes = np.concatenate([self.eyes, more.eyes])
+        return Trials(**joined, montage=self.montage, rate=self.rate, eyes=eyes)
 
     def pick(self, rows: np.ndarray) -> "Trials":
         """Keep these channels."""
