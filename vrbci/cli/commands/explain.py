@@ -28,12 +28,14 @@ def explain(
     """Show a model's regions, rules and weights."""
     from vrbci.decoders.storage.model_file import load_model
     from vrbci.decoders.storage.rules_file import write_rules
+    from vrbci.decoders.training.fitting import judge_stored
     from vrbci.reports.model import explanation
     from vrbci.reports.model.evoked import is_evoked
 
     if out is not None:
         check_output(out, ".png", ".html", ".toml", inputs=[model])
     loaded = load_model(model)
+    judge_stored(loaded)
 
     def make_view() -> "EvokedView | ExplainView":
         from vrbci.render.views.evoked import EvokedView
@@ -58,4 +60,4 @@ def explain(
     if json:
         output.print_json(explanation.summary(loaded))
     else:
-        print(explanation.score_line(loaded), *explanation.sentences(loaded), sep="\n")
+        print(explanation.score_line(loaded), *explanation.rules_text(loaded), sep="\n")

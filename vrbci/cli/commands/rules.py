@@ -28,4 +28,4 @@ def rules(
     if json:
         output.print_json(explanation.summary(edited))
     else:
-        print(*explanation.sentences(edited), sep="\n")
+        print(*explanation.rules_text(edited), sep="\n")

@@ -44,4 +44,4 @@ def train(
     if json:
         output.print_json(explanation.summary(model))
     else:
-        print(explanation.score_line(model), *explanation.sentences(model), sep="\n")
+        print(explanation.score_line(model), *explanation.rules_text(model), sep="\n")

@@ -1,6 +1,7 @@
 """`vrbci explain`: where, in which band and by which rule a model decides."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from vrbci.acquisition.source import SourceInfo
 from vrbci.decoders.model import Model
 from vrbci.engine.snapshot import Snapshot
 from vrbci.head.grid import load_grid
-from vrbci.palette import DIM, WARNING, class_color, region_color
+from vrbci.palette import DIM, TEXT, WARNING, class_color, region_color
 from vrbci.render.core.camera import Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import widgets
@@ -24,6 +25,19 @@ _CONTRAST_THRESHOLD = 0.5
 _MOST_REGIONS = 10
 _MOST_CLASSES = 6
 _LEGEND_ROW = 24
+_HEADING_HEIGHT = 100
+_WORDS_SHARE = 0.45  # of the height, at most, for the rules in words
+_RULE_GAP = 8
+_BULLET_WIDTH = 28
+
+
+class _Layout(NamedTuple):
+    """How the rules in words are set: in pixels, but for the count of columns."""
+
+    size: float
+    columns: int
+    line_width: float
+    row_heights: list[float]
 
 
 class ExplainView(MapView):
@@ -37,7 +51,7 @@ class ExplainView(MapView):
         self.orbit = Orbit(0, -62, 470)
         self._table = RuleTable(model) if model.features else None
         self._contrasts = None if model.regions else explanation.contrasts(model)
-        self._sentences = explanation.sentences(model)
+        self._rules = [explanation.lines_of(sentence) for sentence in explanation.sentences(model)]
         self.head.set_electrodes(model.montage)
         self.glow = region_glow(model.features)
         if not model.regions and len(model.montage) <= 8:
@@ -65,14 +79,15 @@ class ExplainView(MapView):
         paint = screen.paint
         model = self.model
         whole = screen.rect
-        left = Rect(0, 100, whole.width if screen.narrow else 0.36 * whole.width, whole.height - 100)
         paint.text(f"{model.recipe.method}: {' or '.join(model.classes)}", 24, 34, 26, bold=True, most=whole.width - 48)
-        doubtful = model.validation.get("at_chance") or model.simulated
-        paint.text(explanation.score_line(model), 24, 66, 15, WARNING if doubtful else DIM, most=whole.width - 48)
-        paint.text(" ".join(model.notes), 24, 88, 14, WARNING, most=whole.width - 48)
+        doubtful = not model.gets_control or model.simulated
+        top = paint.paragraph(explanation.score_line(model), 24, 56, whole.width - 48, 15, WARNING if doubtful else DIM)
+        top = paint.paragraph(" ".join(model.notes), 24, top + 2, whole.width - 48, 14, WARNING)
+        top = max(top + 2, _HEADING_HEIGHT)
+        left = Rect(0, top, whole.width if screen.narrow else 0.36 * whole.width, whole.height - top)
         self.draw_anatomy(screen, left)
         if not screen.narrow:
-            self.draw_decision(screen, Rect(left.right + 8, 104, whole.width - left.right - 24, whole.height - 120))
+            self.draw_decision(screen, Rect(left.right + 8, top + 4, whole.width - left.right - 24, left.height - 20))
 
     def draw_panel(self, screen: Screen) -> None:
         """Draw the decision alone, for a headset."""
@@ -105,12 +120,9 @@ class ExplainView(MapView):
 
     def draw_decision(self, screen: Screen, rect: Rect) -> None:
         """Draw the rule table or the figures, and under them the rules in words."""
-        paint = screen.paint
-        width = rect.width - 44
-        line_count = sum(len(wrapped(sentence, width, 15)) for sentence in self._sentences)
-        size = 15 if line_count <= 7 else 12.5
-        heights = [LINE_HEIGHT * size * len(wrapped(sentence, width, size)) for sentence in self._sentences]
-        words_height = min(sum(height + 8 for height in heights) + 20, 0.42 * rect.height)
+        most_height = _WORDS_SHARE * rect.height
+        layout = self._fitting_layout(rect.width, most_height)
+        words_height = min(sum(layout.row_heights) + 20, most_height)
 
         upper = rect._replace(height=rect.height - words_height - 8)
         if self._table is not None:
@@ -118,16 +130,37 @@ class ExplainView(MapView):
             self._table.draw(screen, upper)
         else:
             self.draw_figures(screen, upper)
+        top = upper.bottom + 18
+        self._draw_rules(screen, Rect(rect.x, top, rect.width, rect.bottom + 12 - top), layout)
 
-        y = upper.bottom + 18
-        for number, sentence in enumerate(self._sentences):
-            if y + heights[number] > rect.bottom + 12:
-                left_out = len(self._sentences) - number
-                paint.text(f"and {left_out} more; the HTML page has them all", rect.x + 28, y + 4, size, DIM)
+    def _fitting_layout(self, width: float, height: float) -> _Layout:
+        """Choose the largest type, and then the fewest columns, in which the rules fit."""
+        for size, columns in ((15, 1), (15, 2), (13.5, 2), (12, 2)):
+            line_width = width / columns - _BULLET_WIDTH - 8
+            line_counts = [len(wrapped("\n".join(rule), line_width, size)) for rule in self._rules]
+            rows = [line_counts[first : first + columns] for first in range(0, len(line_counts), columns)]
+            layout = _Layout(size, columns, line_width, [LINE_HEIGHT * size * max(row) + _RULE_GAP for row in rows])
+            if sum(layout.row_heights) + 20 <= height:
                 break
-            conclusion = sentence.rpartition("then ")[2]
-            paint.disc(rect.x + 12, y + 0.7 * size, 5, class_color(conclusion, self.model.classes))
-            y = paint.paragraph(sentence, rect.x + 28, y, width, size) + 8
+        return layout
+
+    def _draw_rules(self, screen: Screen, rect: Rect, layout: _Layout) -> None:
+        """Write the rules a term to a line, and dim the terms that steering does not use."""
+        paint = screen.paint
+        size = layout.size
+        for number, rule in enumerate(self._rules):
+            row, column = divmod(number, layout.columns)
+            x = rect.x + column * rect.width / layout.columns
+            y = rect.y + sum(layout.row_heights[:row])
+            if y + layout.row_heights[row] - _RULE_GAP > rect.bottom:
+                left_out = len(self._rules) - number
+                paint.text(f"and {left_out} more; the HTML page has them all", x + _BULLET_WIDTH, y + 4, size, DIM)
+                return
+            conclusion = rule[-1].rpartition("then ")[2]
+            paint.disc(x + 12, y + 0.7 * size, 5, class_color(conclusion, self.model.classes))
+            for line in rule:
+                color = DIM if line.endswith(explanation.NOT_IN_STEERING) else TEXT
+                y = paint.paragraph(line, x + _BULLET_WIDTH, y, layout.line_width, size, color)
 
     def draw_figures(self, screen: Screen, rect: Rect) -> None:
         """Draw how the decoder did on held-out data, for one with no named features."""
