@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrbci.engine.commands import EngineHandle
+from vrbci.engine.commands import EngineHandle, SteerByHand
 from vrbci.engine.snapshot import Snapshot
 from vrbci.palette import DIM, TEXT, WHITE, class_color, faded
 from vrbci.paradigms.state import ChoiceState
@@ -74,12 +74,13 @@ class AssistView(SceneView):
             hud.symbol(paint, self.state.cue, x, y, choice.classes)
         _draw_words(paint, choice, self.state.prompt, x, y - _DIAL_RADIUS - 8, screen.rect.width - 28)
 
-    def task_for_key(self, name: str) -> str:
+    def key(self, name: str) -> None:
         """Let the left and right arrows imagine whichever classes take those ways."""
+        super().key(name)
         choice = self.state.choice
-        if choice is not None and name in ("left", "right"):
-            return choice.classes[name == "right"]
-        return super().task_for_key(name)
+        if choice is not None and name in ("left", "right") and self.snapshot.autopilot is not None:
+            left, right = choice.classes
+            self.engine.send(SteerByHand(left if name == "left" else right))
 
 
 def _draw_words(paint: Painter, choice: ChoiceState, prompt: str, x: float, bottom: float, most: float) -> None:

@@ -219,10 +219,10 @@ class AssistedWalk(Steering):
             return "Wrong way: you can still turn back"
         offered = self._chooser.leaning
         if not self._by_switch or offered is None:
-            return f"Take the {_SIDE_NAMES[wanted]} way"
+            return f"Go {_SIDE_NAMES[wanted]}"
         if offered == wanted:
-            return f"The {_SIDE_NAMES[offered]} way is on offer: take it"
-        return f"The {_SIDE_NAMES[offered]} way is on offer: let it pass"
+            return f"Go {_SIDE_NAMES[offered]}? Yes: take this way"
+        return f"Go {_SIDE_NAMES[offered]}? No: wait for the other way"
 
     def _bars(self) -> tuple[EvidenceBar, ...]:
         """Give the operator's bars. Their tick, at `motion.enter`, stands for being sure."""
