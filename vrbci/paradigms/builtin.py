@@ -37,11 +37,12 @@ def _check_apartment(scene: SceneTables) -> None:
         raise ValueError('world.place: the select paradigm expects "apartment"')
 
 
-CUED = ParadigmSpec("vrbci.paradigms.navigation.cued:Cued", can_learn=True, check=_check_steering)
+ASSISTED = ParadigmSpec("vrbci.paradigms.navigation.assist.paradigm:AssistedWalk", view="assist")
+CUED = ParadigmSpec("vrbci.paradigms.navigation.cued:Cued", can_learn=True, check=_check_steering, assisted=ASSISTED)
 ROAD = ParadigmSpec("vrbci.paradigms.navigation.road:Road", check=_check_steering)
 LOOK = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Look", check=_check_goals)
-WAYPOINTS = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Waypoints", check=_check_goals)
-TOUR = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Tour", check=_check_tour)
+WAYPOINTS = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Waypoints", check=_check_goals, assisted=ASSISTED)
+TOUR = ParadigmSpec("vrbci.paradigms.navigation.self_paced:Tour", check=_check_tour, assisted=ASSISTED)
 FEEDBACK = ParadigmSpec(
     "vrbci.paradigms.neurofeedback.paradigm:Feedback",
     view="feedback",

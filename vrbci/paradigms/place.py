@@ -5,15 +5,19 @@ from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.scene_tables import MeshSettings
 from vrbci.worlds.places import TRIAL_SECONDS, Course, Place, build_place
 from vrbci.worlds.props import Prop
+from vrbci.worlds.walks import build_walk
 
 _SPARE_TRIALS = 12  # a road also has room for calibration, and for trials that are done again
 
 
 def place_of(scene: Scene, trial_seconds: float = TRIAL_SECONDS) -> Place:
     """Build a scene's place with its own meshes. A road is long enough for trials of `trial_seconds` each."""
-    seconds = trial_seconds * (scene.task.trials + _SPARE_TRIALS)
-    course = Course(scene.task.points, metres=scene.motion.speed * seconds)
-    place = build_place(scene.world.place, scene.world.seed, course)
+    if scene.assist.on:
+        place = build_walk(scene.world.place, scene.world.seed, scene.assist.forks)
+    else:
+        seconds = trial_seconds * (scene.task.trials + _SPARE_TRIALS)
+        course = Course(scene.task.points, metres=scene.motion.speed * seconds)
+        place = build_place(scene.world.place, scene.world.seed, course)
     for mesh in scene.world.mesh:
         _add_mesh(place, mesh, scene)
     return place

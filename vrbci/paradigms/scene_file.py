@@ -48,6 +48,8 @@ class Scene(SceneTables):
 
     @model_validator(mode="after")
     def _check_across_tables(self) -> Self:
+        if self.assist.on and not self.can_assist:
+            raise ValueError('assist.on: expected a cued, waypoints or tour paradigm, in the "park" or the "street"')
         if self.spec.check is not None:
             self.spec.check(self)
         if any(not 1 <= sight <= len(self.task.points) for sight in self.task.sights):
@@ -60,8 +62,16 @@ class Scene(SceneTables):
 
     @property
     def spec(self) -> ParadigmSpec:
-        """What is registered about this scene's paradigm."""
-        return PARADIGMS[self.paradigm]
+        """What is registered about this scene's paradigm, or about its assisted form if that is on."""
+        spec = PARADIGMS[self.paradigm]
+        if self.assist.on and spec.assisted is not None:
+            return spec.assisted
+        return spec
+
+    @property
+    def can_assist(self) -> bool:
+        """Whether the world can do the walking in this scene."""
+        return PARADIGMS[self.paradigm].assisted is not None and self.world.place in ("park", "street")
 
     @property
     def name(self) -> str:

@@ -88,6 +88,15 @@ class TaskSettings(Section):
     sights: list[int] = Field([], max_length=200)  # a tour's stops, as numbers of points
 
 
+class AssistSettings(Section):
+    """Shared control, in which the world does the walking and the person chooses at each fork."""
+
+    on: bool = False
+    forks: int = Field(12, ge=6, le=40, multiple_of=2)  # even, so that always going one way gets half
+    seconds: float = Field(20, ge=10, le=120)  # the time limit of one choice
+    sure: float = Field(0.95, gt=0.5, lt=1)
+
+
 class FlashSettings(Section):
     """The stimuli of P300 and SSVEP scenes."""
 
@@ -149,6 +158,7 @@ class SceneTables(Section):
     switch: SwitchSettings = SwitchSettings()
     motion: MotionSettings = MotionSettings()
     task: TaskSettings = TaskSettings()
+    assist: AssistSettings = AssistSettings()
     flash: FlashSettings = FlashSettings()
     feedback: FeedbackSettings | None = None
     block: list[BlockSettings] = Field([], max_length=100)

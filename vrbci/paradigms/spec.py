@@ -16,7 +16,7 @@ class ParadigmSpec:
     paradigm : str
         The `Paradigm` subclass, as "module:Class". It is imported only when a scene plays it.
     view : str
-        Which view draws it: "world", "feedback", "speller", "apartment", "traffic" or "tightrope".
+        Which view draws it: "world", "assist", "feedback", "speller", "apartment", "traffic" or "tightrope".
     flashes : bool
         Whether it flashes or flickers, which raises the epilepsy warning.
     uses_decoder : bool
@@ -29,6 +29,8 @@ class ParadigmSpec:
         Given a scene's tables as it loads. It raises `ValueError("key: expected …")` if the paradigm cannot play them.
     settings : subclass of Section, optional
         The form of the scene file's `[settings]` table. The paradigm finds an instance in `scene.settings`.
+    assisted : ParadigmSpec, optional
+        What is played in its place when the scene has `assist.on`.
 
     Notes
     -----
@@ -43,3 +45,4 @@ class ParadigmSpec:
     can_learn: bool = False
     check: Callable[[SceneTables], None] | None = None
     settings: type[Section] | None = None
+    assisted: "ParadigmSpec | None" = None

@@ -31,6 +31,17 @@ class FeedbackState:
 
 
 @dataclass(frozen=True)
+class ChoiceState:
+    """One moment of a choice at a fork."""
+
+    question: str
+    classes: tuple[str, str]  # that take the left way and the right
+    leaning: str = ""  # the class that is ahead
+    share: float = 0.0  # of the evidence that it takes to be sure
+    time_left: float = 1.0  # as a share
+
+
+@dataclass(frozen=True)
 class Stimulus:
     """One frame of flashing or flicker."""
 
@@ -75,6 +86,8 @@ class SceneState:
         The decoder's named features.
     feedback : FeedbackState or None
         Only in neurofeedback.
+    choice : ChoiceState or None
+        Only while an assisted walk asks which way to go.
     stimulus : Stimulus
         What flashes or flickers in the next frame.
     wanted : str
@@ -105,6 +118,7 @@ class SceneState:
     paused: bool = False
     features: "tuple[Feature, ...]" = ()
     feedback: FeedbackState | None = None
+    choice: ChoiceState | None = None
     stimulus: Stimulus = Stimulus()
     wanted: str = ""
     typed: str = ""

@@ -60,19 +60,24 @@ def prompt(paint: Painter, text: str, x: float, y: float, most: float = 600) -> 
     paint.paragraph(text, x, y - 15, room, 21, align="centre")
 
 
+def symbol(paint: Painter, name: str, x: float, y: float, classes: tuple[str, ...]) -> None:
+    """Draw a class's arrow, hand or ring in its colour, centred on (x, y)."""
+    color = class_color(name, classes)
+    if name in _ARROW_TURNS:
+        _arrow(paint, x, y, _ARROW_TURNS[name], color)
+    elif name == "hand":
+        _hand(paint, x, y, color)
+    else:
+        paint.ring(x, y, 22, color, 7)
+
+
 def cue(paint: Painter, state: SceneState, x: float, y: float, classes: tuple[str, ...]) -> None:
     """Draw the cue in its class's colour, with the prompt under it."""
     if state.cue == "+":
         fixation(paint, x, y)
     elif state.cue:
-        color = class_color(state.cue, classes)
         paint.disc(x, y, 50, GLASS)
-        if state.cue in _ARROW_TURNS:
-            _arrow(paint, x, y, _ARROW_TURNS[state.cue], color)
-        elif state.cue == "hand":
-            _hand(paint, x, y, color)
-        else:
-            paint.ring(x, y, 22, color, 7)
+        symbol(paint, state.cue, x, y, classes)
     if state.prompt:
         prompt(paint, state.prompt, x, y + 81)
 

@@ -2,6 +2,7 @@
 
 from vrbci.engine.commands import EngineHandle
 from vrbci.errors import UserError, listing
+from vrbci.render.scenes.assist import AssistView
 from vrbci.render.scenes.base import SceneView, run_of
 from vrbci.render.scenes.feedback import FeedbackView, InsideView
 from vrbci.render.scenes.stimulus import ApartmentView, SpellerView, TightropeView, TrafficView
@@ -9,6 +10,7 @@ from vrbci.render.scenes.stimulus import ApartmentView, SpellerView, TightropeVi
 _FEEDBACK = "feedback"
 _SILENT_VIEWS: dict[str, type[SceneView]] = {
     "world": SceneView,
+    "assist": AssistView,
     "speller": SpellerView,
     "apartment": ApartmentView,
     "traffic": TrafficView,
