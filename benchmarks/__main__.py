@@ -6,7 +6,19 @@ import os
 import subprocess
 import sys
 
-NAMES = ("maps", "frames", "start", "decoders", "envelope", "filters", "memory", "load", "outputs", "accuracy")
+NAMES = (
+    "maps",
+    "frames",
+    "start",
+    "decoders",
+    "envelope",
+    "filters",
+    "memory",
+    "export",
+    "load",
+    "outputs",
+    "accuracy",
+)
 _RELATIONS = {"≥": operator.ge, "≤": operator.le}
 
 

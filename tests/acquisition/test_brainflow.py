@@ -23,7 +23,7 @@ def cyton_rows(index, began):
     rows[0] = index % 256
     rows[1:9] = 20 * np.sin(index + np.arange(8)[:, None])
     rows[22] = began + index / 250
-    rows[23] = 7 * (index == 300)
+    rows[23] = 7 * (index == 50)
     return rows
 
 
@@ -70,21 +70,29 @@ def amplifier(monkeypatch):
 
 def test_the_synthetic_board_is_simulated_and_has_a_map(tmp_path):
     run = result(
-        "brain", "brainflow:synthetic", "--headless", "--duration", 1.5, "--size", "160x90", "--record", tmp_path / "r.xdf"
+        "brain",
+        "brainflow:synthetic",
+        "--headless",
+        "--duration",
+        1.5,
+        "--size",
+        "160x90",
+        "--record",
+        tmp_path / "r.xdf",
     )
     recording = read_recording(tmp_path / "r.xdf")
     assert run["samples"] == recording.samples == 375 and run["samples_lost"] == 0
     assert recording.simulated and len(recording.montage) == 16 and recording.montage.placed.all()
 
 
-def test_playback_counts_lost_packets_keeps_markers_and_ends(tmp_path):
+def test_playback_counts_lost_packets_and_ends(tmp_path):
     index = np.delete(np.arange(450), [200, 350, 351, 352])
     rows = cyton_rows(index, 1.7e9)
     np.savetxt(tmp_path / "a,b.csv", rows.T, "%.6f", "\t")
     run = result("record", f"brainflow:playback,board=cyton,file={tmp_path / 'a,b.csv'}", "-o", tmp_path / "r.xdf")
     recording = read_recording(tmp_path / "r.xdf")
     assert (run["samples"], run["samples_lost"], recording.breaks) == (446, 4, [200, 349])
-    assert [(event.sample, event.name) for event in recording.events] == [(299, "7")] and not recording.simulated
+    assert not recording.simulated
     np.testing.assert_allclose(recording.read(), rows[1:9], atol=1e-4)
     assert "has 24 columns" in refusal("info", f"brainflow:playback,board=muse-2,file={tmp_path / 'a,b.csv'}")
 
@@ -96,7 +104,7 @@ def test_a_board_is_waited_for_and_connected_again(amplifier):
     try:
         wait_for(lambda: "dongle" in feed.source.explain_silence(15))
         amplifier.is_on = True
-        wait_for(feed.take)
+        assert [marker.name for marker in wait_for(feed.take).markers] == ["7"]
         amplifier.is_on = False
         wait_for(lambda: not feed.source.connected)
         feed.take()

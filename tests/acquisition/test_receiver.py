@@ -97,7 +97,9 @@ def test_a_loss_that_only_the_counter_shows_still_moves_time_on():
     np.testing.assert_allclose(heard.times, heard.index / 250, atol=0.001)
 
 
-@pytest.mark.parametrize("counter", [lambda i: 0 * i, lambda i: i * i % 97, lambda i: i - 900 * (i >= 900) * (i < 1500)])
+@pytest.mark.parametrize(
+    "counter", [lambda i: 0 * i, lambda i: i * i % 97, lambda i: i - 900 * (i >= 900) * (i < 1500)]
+)
 def test_a_counter_that_is_none_or_is_reset_makes_no_gap(counter):
     assert receive(packets("counted back", 2, 250, 8), counter=counter).gaps == []
 

@@ -10,9 +10,10 @@ from typing import Protocol
 
 import numpy as np
 
-from vrbci.acquisition.lsl.source import check_waiting
-from vrbci.acquisition.source import Chunk, Marker, Source, SourceInfo, now
+from vrbci.acquisition.source import PATIENCE_SECONDS, Chunk, Marker, Source, SourceInfo, now
 from vrbci.dsp.ring import Ring
+from vrbci.errors import UserError
+from vrbci.formats.xdf.pace import rate_warning
 
 OWN_MARKERS = "vrbci/"  # how the markers that vrbci itself writes begin
 FOREIGN_MARKERS = "vrbci/foreign/"  # replaces that beginning where a source imitates it
@@ -25,7 +26,7 @@ _FAST_BATCH_SECONDS = 1.0
 _KEPT_ARRIVALS = 4096
 _RATE_SECONDS = 20
 _FEWEST_RATE_POINTS = 4
-_RATE_TOLERANCE = 0.05
+_LONGEST_TRY_SECONDS = 1.0  # a try to hear the source that takes longer was held up by us, or by a busy machine
 
 logger = logging.getLogger(__name__)
 
@@ -84,6 +85,8 @@ class Feed:
         self._duration = duration
         self._virtual_time = 0.0
         self._first_arrival = 0.0
+        self._silent_seconds = 0.0
+        self._gap_samples = 0
         self._lock = threading.Lock()
         self._stop = threading.Event()
         self._arrived = threading.Event()
@@ -133,17 +136,40 @@ class Feed:
 
     def _run(self) -> None:
         try:
-            while self.info is None and not self._stop.is_set():
-                self._open()
             while not self.finished and not self._stop.is_set():
-                heard = self._read()
-                if not self.source.live:
-                    self._stop.wait(_PLAYED_POLL_SECONDS)
-                elif not heard:
-                    self._stop.wait(_LIVE_POLL_SECONDS)
+                self._listen()
         except BaseException as error:  # `take` raises it again
             logger.exception("The acquisition thread failed")
             self._error = error
+
+    def _listen(self) -> None:
+        """Try once to open or to read the source, and keep count of how long it has been silent."""
+        began = now()
+        if self.info is None:
+            self._open()
+            heard = self.info is not None
+        else:
+            heard = self._read()
+        if not self.source.live:
+            self._stop.wait(_PLAYED_POLL_SECONDS)
+        elif heard:
+            self._silent_seconds = 0.0
+        else:
+            self._stop.wait(_LIVE_POLL_SECONDS)
+            self._silent_seconds += min(now() - began, _LONGEST_TRY_SECONDS)
+
+    def check_waiting(self) -> None:
+        """Give up on a live source that has long sent nothing, as a run with no window must.
+
+        Only the time spent listening counts, and not our own start-up.
+        """
+        if self._silent_seconds <= PATIENCE_SECONDS:
+            return
+        if hasattr(self.source, "explain_silence"):
+            raise UserError(self.source.explain_silence(PATIENCE_SECONDS))
+        raise UserError(
+            f"No samples came from {self.source.name} in {PATIENCE_SECONDS:g} s. Check that it is on and connected."
+        )
 
     def _read(self) -> bool:
         """Pass on the source's next chunk. Returns whether there was one."""
@@ -183,6 +209,7 @@ class Feed:
             times=chunk.times[:count],
             markers=[self._disarm(marker) for marker in chunk.markers],
             others=None if chunk.others is None else chunk.others[:, :count],
+            stamps=None if chunk.stamps is None else chunk.stamps[:count],
         )
 
     def _disarm(self, marker: Marker) -> Marker:
@@ -191,12 +218,15 @@ class Feed:
         return replace(marker, name=FOREIGN_MARKERS + marker.name.removeprefix(OWN_MARKERS))
 
     def _store(self, chunk: Chunk) -> None:
+        assert self.info is not None
         with self._lock:
             if not self.samples:
                 self._first_arrival = self.now()
             if chunk.after_gap:
                 self._gaps.append(self.samples)
-                self._progress.clear()
+                self._gap_samples += chunk.missing
+            if chunk.after_gap and not 0 < chunk.missing < self.info.rate:
+                self._progress.clear()  # only a short loss is counted well enough to measure the rate across it
             if chunk.others is not None:
                 self.others = chunk.others[:, -1]
             self._data.write(chunk.data)
@@ -206,7 +236,7 @@ class Feed:
             self.samples = self._data.end
             self.samples_lost += chunk.missing
             if not self._progress or chunk.times[-1] - self._progress[-1][0] >= 1:
-                self._progress.append((chunk.times[-1], self.samples))
+                self._progress.append((chunk.times[-1], self.samples + self._gap_samples))
 
     def wait(self, seconds: float) -> None:
         """Sleep until a chunk arrives, or this long at most."""
@@ -236,7 +266,6 @@ class Feed:
 
     def batches(self, prepare: Callable[[SourceInfo], None] = lambda info: None) -> Generator[Batch | None, None, None]:
         """Start, yield everything until the source ends, and close: for commands that need no engine."""
-        began = now()
         try:
             self.start(prepare)
             while not self.drained:
@@ -246,7 +275,7 @@ class Feed:
                     time.sleep(_BATCH_SECONDS)
                 yield self.take()
                 if not self.samples:
-                    check_waiting(self.source, now() - began)
+                    self.check_waiting()
         finally:
             self.close()
 
@@ -268,13 +297,9 @@ class Feed:
     @property
     def rate_alarm(self) -> str:
         """What to tell the user if the true rate is far from the declared one; otherwise empty."""
-        true_rate = self.true_rate
-        if self.info is None or not true_rate or abs(true_rate / self.info.rate - 1) <= _RATE_TOLERANCE:
+        if self.info is None:
             return ""
-        return (
-            f"{self.info.name} declares {self.info.rate:g} Hz but sends {true_rate:.0f}, so frequencies are off. "
-            f"Mend the sender, or give --rate {true_rate:.0f}."
-        )
+        return rate_warning(self.info.name, self.info.rate, self.true_rate)
 
     def close(self) -> None:
         """Stop reading, and close the source. No listener hears anything after this."""

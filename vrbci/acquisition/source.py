@@ -38,6 +38,8 @@ from vrbci.head.montage import Montage
 
 now = time.perf_counter  # every stamp inside vrbci is on this clock
 
+PATIENCE_SECONDS = 15.0  # how long a run with no window waits for a live source
+
 _LONGEST_CHUNK_SECONDS = 10
 _ROUNDING_SAMPLES = 1e-6  # keeps a sample that is due exactly from being rounded away
 

@@ -9,15 +9,17 @@ import numpy as np
 
 from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.file import FileSource
-from vrbci.acquisition.source import Source, SourceInfo
+from vrbci.acquisition.source import Chunk, Source, SourceInfo
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import StreamFilter
+from vrbci.formats.xdf.pace import measure_rate, rate_warning
 
 Piece = tuple[bool, np.ndarray]  # whether it comes after a gap, and (channels, samples) in µV
 
 _HIGH_PASS_HZ = 1.0
 _HIGH_PASS_ORDER = 4
 _TOO_SLOW_HZ = 4  # a rate that leaves nothing above the high-pass
+_SHORTEST_RATE_CHECK_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,36 @@ class _Contents:
     left_out: list[str]
     markers: list[str]
     pieces: Iterable[Piece]
+    true_rate: float | None = None  # of a live source
+
+
+class _RateMeter:
+    """A feed's listener that measures the rate by the sender's own stamps. Ours lean on the declared rate at first."""
+
+    def __init__(self) -> None:
+        self._stamps: list[np.ndarray] = []
+        self._counts: list[np.ndarray] = []
+        self._count = 0
+
+    def begin(self, info: SourceInfo) -> None:
+        self._rate = info.rate
+
+    def write(self, chunk: Chunk) -> None:
+        if chunk.after_gap and not 0 < chunk.missing < self._rate:  # the clock may have been set
+            self._stamps = []
+            self._counts = []
+        self._count += chunk.missing
+        self._stamps.append(chunk.times if chunk.stamps is None else chunk.stamps)
+        self._counts.append(self._count + np.arange(len(chunk.times)))
+        self._count += len(chunk.times)
+
+    def measure(self) -> float | None:
+        """Give the samples a second, or None if too few have come."""
+        stamps = np.concatenate(self._stamps)
+        if max(stamps[-1] - stamps[0], len(stamps) / self._rate) < _SHORTEST_RATE_CHECK_SECONDS:
+            return None
+        rate = measure_rate(np.concatenate(self._counts), stamps)
+        return None if rate is None else round(rate, 2)
 
 
 def typical_amplitude(pieces: Iterable[Piece], rate: float) -> float | None:
@@ -50,10 +82,12 @@ def survey(source: Source, seconds: float) -> dict[str, Any]:
     """Describe a source, for `vrbci info`. A file is read whole; anything else is listened to for `seconds`."""
     contents = _read_file(source) if isinstance(source, FileSource) else _listen(source, seconds)
     info = contents.info
+    warning = rate_warning(info.name, info.rate, contents.true_rate)
     return {
         "source": info.name,
         "simulated": info.simulated,
         "rate": info.rate,
+        "true_rate": contents.true_rate,
         "channels": list(info.montage.labels),
         "unplaced": info.montage.names(~info.montage.placed),
         "left_out": contents.left_out,
@@ -61,7 +95,7 @@ def survey(source: Source, seconds: float) -> dict[str, Any]:
         "seconds": round(contents.samples / info.rate, 3),
         "events": dict(sorted(Counter(contents.markers).items())),
         "sd_uv": typical_amplitude(contents.pieces, info.rate),
-        "notes": source.notes,
+        "notes": [*source.notes, warning] if warning else source.notes,
     }
 
 
@@ -76,9 +110,11 @@ def _read_file(source: FileSource) -> _Contents:
 
 def _listen(source: Source, seconds: float) -> _Contents:
     feed = Feed(source, fast=not source.live, duration=seconds)
+    meter = _RateMeter()
+    feed.listeners.append(meter)
     batches = [batch for batch in feed.batches() if batch is not None]
     assert feed.info is not None
     left_out = [channel.label for channel in feed.info.others]
     markers = [marker.name for batch in batches for marker in batch.markers]
     pieces = [(bool(batch.gaps), batch.data) for batch in batches]
-    return _Contents(feed.info, feed.samples, left_out, markers, pieces)
+    return _Contents(feed.info, feed.samples, left_out, markers, pieces, meter.measure() if source.live else None)

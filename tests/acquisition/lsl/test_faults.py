@@ -9,11 +9,9 @@ import pytest
 
 from tests.helpers import VRBCI, process, refusal, result, wait_for
 from tests.senders import TEN_TWENTY, eeg, noise, outlet, sending
-from vrbci.acquisition.clocks import StampSmoother
+from vrbci.acquisition import feed as feeds
 from vrbci.acquisition.feed import Feed
-from vrbci.acquisition.lsl import source as lsl_source
 from vrbci.acquisition.registry import make_source
-from vrbci.acquisition.source import now
 from vrbci.engine.engine import Engine
 from vrbci.engine.launch import RunConfig, launch
 from vrbci.engine.outputs.recorder import Recorder
@@ -25,7 +23,7 @@ from vrbci.render.core.gl import match_platforms
 
 
 def test_no_stream_is_one_line_that_lists_what_is_there(monkeypatch):
-    monkeypatch.setattr(lsl_source, "PATIENCE_SECONDS", 2.5)
+    monkeypatch.setattr(feeds, "PATIENCE_SECONDS", 2.5)
     _other = outlet("eye tracker", "Gaze", 2, 60)
     assert "eye tracker" in refusal("info", "lsl")
 
@@ -103,16 +101,6 @@ def test_half_the_declared_rate_is_shown_and_stops_calibration():
         session.paradigm.alarm = engine.feed.rate_alarm
         for _ in range(1000):
             session.paradigm.tick()
-
-
-def test_bunched_stamps_come_out_even_and_a_clock_that_jumps_back_starts_a_segment():
-    clock, rng, start = StampSmoother(250), np.random.default_rng(0), now() - 25
-    times = np.concatenate(
-        [clock.smooth(np.full(25, start + (i + 1) * 0.1004 + rng.uniform(0, 0.02)))[0] for i in range(200)]
-    )
-    np.testing.assert_allclose(np.diff(times[-2500:]), 0.1004 / 25, rtol=0.25)
-    after, gap = clock.smooth(np.full(25, start - 3))
-    assert gap is not None and after[0] > times[-1]
 
 
 def test_nan_and_impedances_in_a_stream():

@@ -87,7 +87,11 @@ def test_each_cap_keeps_its_own_electrodes_and_people_s_columns_stay(tmp_path):
         written.append(result("export", path, "-o", folder)["output"])
         if number == 0:
             (folder / "participants.tsv").write_text("participant_id\tgroup\nsub-1\tsham\n")
-    assert [path.split("_task-eeg_")[1][:14] for path in written] == ["acq-cap1_run-1", "acq-cap2_run-1", "acq-cap1_run-2"]
+    assert [path.split("_task-eeg_")[1][:14] for path in written] == [
+        "acq-cap1_run-1",
+        "acq-cap2_run-1",
+        "acq-cap1_run-2",
+    ]
     for path, x in zip(written, [-0.06, -0.05, -0.06], strict=True):
         places = read_bids(path).get_montage().get_positions()["ch_pos"]
         assert places["C3"][0] == pytest.approx(x, abs=0.005) and np.isnan(places["C4"]).all()

@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,6 @@ logger = logging.getLogger(__name__)
 _SILENCE_SECONDS = 1.5
 _REOPEN_SECONDS = 5.0
 _RETRY_SECONDS = 1.0
-_POLL_SECONDS = 0.004
 _CLOSE_SECONDS = 3.0
 _BUFFER_SECONDS = 120
 _SWITCH_ON = "Switch it on, bring it near, and close any other program that uses it."
@@ -119,9 +117,11 @@ class BrainFlowSource:
         """Connect. Gives None until half a second of signal has come, by which its unit is checked."""
         if not self._pull():
             self._keep_connecting()
-            time.sleep(_POLL_SECONDS)
         if self._failure in _HOPELESS:
             raise UserError(f"{self.name} cannot be opened ({self._failure}). {_HOPELESS[self._failure]}")
+        note = f"{self.name} does not answer. {_REMEDIES.get(self._failure, _SWITCH_ON)}"
+        if self._failure and note not in self.notes:
+            self.notes.append(note)
         if not self._receiver.ready:
             return None
         self.connected = True

@@ -1,7 +1,6 @@
 """Live EEG over LSL, with its markers, a watchdog and reconnection."""
 
 import logging
-import time
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from vrbci.acquisition.lsl.inlets import Inlet, find_streams, lsl_to_ours
 from vrbci.acquisition.lsl.markers import OWN_SOURCE_ID, MarkerStreams
 from vrbci.acquisition.receiver import Receiver
-from vrbci.acquisition.source import Chunk, Marker, Source, SourceInfo, SourceRequest, now
+from vrbci.acquisition.source import PATIENCE_SECONDS, Chunk, Marker, Source, SourceInfo, SourceRequest, now
 from vrbci.errors import UserError, listing
 from vrbci.formats.channels import ReadOptions, check_size
 from vrbci.formats.xdf.streams import StreamHeader, choose_eeg
@@ -19,13 +18,11 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-PATIENCE_SECONDS = 15.0
 _SILENCE_SECONDS = 1.5
 _REOPEN_SECONDS = 5.0
 _SETTLE_SECONDS = 0.5  # how long a new inlet is left alone
 _FIRST_SEARCH_SECONDS = 0.7
 _LATER_SEARCH_SECONDS = 0.3
-_POLL_SECONDS = 0.004
 _SMALLEST_PULL = 256
 _MOST_PULLS = 10
 
@@ -82,7 +79,6 @@ class LslSource:
             return info
         if now() - max(self._heard_at, self._opened_at) > _REOPEN_SECONDS:
             self._drop()
-        time.sleep(_POLL_SECONDS)
         return None
 
     def read(self, until: float) -> Chunk | None:

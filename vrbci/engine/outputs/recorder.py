@@ -90,6 +90,7 @@ class Recorder:
         self._eeg_stream = add_stream(info.name, "EEG", info.rate, "float32", _eeg_channels(info), **about)
         self._marker_stream = add_stream("vrbci-markers", "Markers", 0, "string", [Channel("marker")])
         self._duration_stream = add_stream("vrbci-durations", "vrbci values", 0, "double64", [Channel("seconds")])
+        self._stamp_stream: int | None = None
         self._other_stream = None
         if info.others:
             self._other_stream = add_stream("vrbci-other-channels", "vrbci aux", info.rate, "double64", info.others)
@@ -185,6 +186,16 @@ class Recorder:
         if self._other_stream is not None:
             others = np.hstack([chunk.others for chunk in chunks if chunk.others is not None])
             self._file.add_samples(self._other_stream, times, others.T)
+        stamps = [chunk.stamps for chunk in chunks if chunk.stamps is not None]
+        if len(stamps) == len(chunks):
+            self._add_sender_stamps(times, np.concatenate(stamps))
+
+    def _add_sender_stamps(self, times: np.ndarray, stamps: np.ndarray) -> None:
+        """Keep the stamps as they were sent, so that our smoothing and our count of losses can be checked."""
+        if self._stamp_stream is None:
+            channels = [Channel("stamp", unit="seconds")]
+            self._stamp_stream = self._file.add_stream("vrbci-sender-stamps", "vrbci values", 0, "double64", channels)
+        self._file.add_samples(self._stamp_stream, times, stamps[:, None])
 
     def _add_markers(self, markers: list[Marker]) -> None:
         if not markers:

@@ -41,8 +41,11 @@ class Run:
 def _has_settled(seconds: np.ndarray, lateness: np.ndarray, jitter: float) -> bool:
     """Tell whether points, at these seconds of signal, stay a while at their lowest level and have ceased to fall."""
     least = lateness.min()
-    at_level = seconds[lateness <= least + 2 * _STEADY_SECONDS + 3 * jitter]
-    if len(at_level) < _FEWEST_POINTS or at_level[-1] - at_level[0] < _SHORTEST_LEVEL_SECONDS:
+    at_level = np.flatnonzero(lateness <= least + 2 * _STEADY_SECONDS + 3 * jitter)
+    first, last = at_level[[0, -1]]
+    if len(at_level) < _FEWEST_POINTS or seconds[last] - seconds[first] < _SHORTEST_LEVEL_SECONDS:
+        return False
+    if len(at_level) <= (last - first + 1) / 2:  # it passed that level twice, after two delays
         return False
     return bool(lateness[: len(lateness) // 2].min() - least <= _STEADY_SECONDS + jitter)
 

@@ -13,6 +13,7 @@ _UNKNOWN_TOLERANCE_SECONDS = 1.0
 _SMALLEST_TOLERANCE_SECONDS = 0.02  # Windows' timer alone can move stamps by 16 ms
 _SMALLEST_TOLERANCE_SAMPLES = 1.5
 _TOLERANCE_DEVIATIONS = 3
+_UNSTEADY_CAUTION = 3  # a sender far off its rate is often paced by a program, whose stamps wander with no loss
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
 _USUAL_RATE_SHARE = 0.01
 
@@ -138,6 +139,8 @@ class Pace:
         self._origin = float(np.median(origins[-_LEVEL_POINTS:]))
         # Few points can look steadier than the sender is.
         caution = 1 + (2 * _FEWEST_POINTS / len(origins)) ** 2
+        if abs(self.step / self._nominal_step - 1) > RATE_TOLERANCE:
+            caution *= _UNSTEADY_CAUTION
         smallest = max(_SMALLEST_TOLERANCE_SECONDS, _SMALLEST_TOLERANCE_SAMPLES * self.step)
         self.tolerance = caution * max(smallest, _TOLERANCE_DEVIATIONS * self.jitter)
 
