@@ -41,8 +41,42 @@ MOVED: dict[str, dict[str, str]] = {
         "SwitchRiemann": "vrbci.decoders.imagery.switch:SwitchRiemann",
     },
     "vrbci.engine.loop": {"Engine": "vrbci.engine.engine:Engine"},
-    "vrbci.paradigms.decoded": {"Decoded": "vrbci.paradigms.calibration:DecoderParadigm"},
+    "vrbci.paradigms.catalogue": {
+        "make_paradigm": "vrbci.paradigms.base:make_paradigm",
+    },
+    "vrbci.paradigms.decoded": {
+        "Decoded": "vrbci.paradigms.calibration:DecoderParadigm",
+        "PROMPTS": "vrbci.paradigms.calibration:PROMPTS",
+        "prompt_for": "vrbci.paradigms.calibration:prompt_for",
+    },
+    "vrbci.paradigms.places": {
+        "APPLIANCES": "vrbci.worlds.places:APPLIANCES",
+        "LANE": "vrbci.worlds.places:LANE",
+        "Place": "vrbci.worlds.places:Place",
+        "place_of": "vrbci.paradigms.place:place_of",
+    },
+    "vrbci.paradigms.scene": {
+        "EPILEPSY_WARNING": "vrbci.paradigms.scene_file:EPILEPSY_WARNING",
+        "Scene": "vrbci.paradigms.scene_file:Scene",
+        "load_scene": "vrbci.paradigms.scene_file:load_scene",
+        "save_scene": "vrbci.paradigms.scene_file:save_scene",
+        "scene_files": "vrbci.paradigms.scene_file:scene_files",
+        "scene_from": "vrbci.paradigms.scene_file:scene_from",
+        "table_of": "vrbci.paradigms.scene_file:table_of",
+        "DecoderSettings": "vrbci.paradigms.scene_tables:DecoderSettings",
+        "FlashSettings": "vrbci.paradigms.scene_tables:FlashSettings",
+        "MeshSettings": "vrbci.paradigms.scene_tables:MeshSettings",
+        "MotionSettings": "vrbci.paradigms.scene_tables:MotionSettings",
+        "SwitchSettings": "vrbci.paradigms.scene_tables:SwitchSettings",
+        "TaskSettings": "vrbci.paradigms.scene_tables:TaskSettings",
+        "WorldSettings": "vrbci.paradigms.scene_tables:WorldSettings",
+    },
     "vrbci.render.painter": {"Painter": "vrbci.render.draw2d.painter:Painter"},
+    "vrbci.render.worlds": {},
+    "vrbci.render.worlds.shapes": {
+        "SHADOWS": "vrbci.worlds.shapes:SHADOWS",
+        "shape": "vrbci.worlds.shapes:shape",
+    },
 }
 
 
@@ -65,7 +99,8 @@ class _OldModules(MetaPathFinder, Loader):
         """Claim a module if it is an old one."""
         if name not in MOVED:
             return None
-        return ModuleSpec(name, self)
+        is_package = any(module.startswith(f"{name}.") for module in MOVED)
+        return ModuleSpec(name, self, is_package=is_package)
 
     def exec_module(self, module: ModuleType) -> None:
         """Make the module forward its names."""

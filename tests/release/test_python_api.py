@@ -10,6 +10,7 @@ import pytest
 
 import vrbci
 from tests.helpers import ROOT
+from vrbci.moved import MOVED
 
 RELEASED = json.loads((Path(__file__).parent / "python_api.json").read_text("utf-8"))
 FOR_CONTRIBUTORS = [
@@ -17,6 +18,8 @@ FOR_CONTRIBUTORS = [
     "vrbci.decoders.base:OnTrials",
     "vrbci.paradigms.base:Paradigm",
     "vrbci.paradigms.decoded:Decoded",
+    "vrbci.paradigms.scene:Scene",
+    "vrbci.paradigms.places:Place",
     "vrbci.errors:UserError",
     "vrbci.render.painter:Painter",
     "vrbci.engine.loop:Engine",
@@ -75,6 +78,20 @@ def test_bad_input_raises_user_error():
 def test_a_class_for_contributors_imports_from_where_it_did(place):
     module, name = place.split(":")
     assert inspect.isclass(getattr(import_module(module), name))
+
+
+@pytest.mark.parametrize("module", MOVED)
+def test_every_moved_name_is_found(module):
+    old = import_module(module)
+    assert [name for name in MOVED[module] if not hasattr(old, name)] == []
+
+
+def test_a_contributor_s_paradigm_finds_its_scene_place_and_prompt():
+    scene = import_module("vrbci.paradigms.scene").load_scene("gallery")
+    places = import_module("vrbci.paradigms.places")
+    assert isinstance(places.place_of(scene), places.Place)
+    assert "left hand" in import_module("vrbci.paradigms.decoded").prompt_for("left")
+    assert len(import_module("vrbci.render.worlds.shapes").shape("tree"))
 
 
 def test_the_old_paths_give_the_classes_in_use():
