@@ -40,6 +40,7 @@ def run_installed(site, *commands):
 def test_a_wheel_opens_every_scene_and_lesson(tmp_path):
     pip("wheel", ROOT, "-w", tmp_path)
     pip("install", next(tmp_path.glob("*.whl")), "--target", tmp_path / "site")
+    assert (tmp_path / "site/vrbci/py.typed").is_file() and (tmp_path / "site/vrbci/__init__.pyi").is_file()
     commands = [f"run {name} --fast --duration 2" for name in scene_files()] + [
         f"lab {name}" for name in lesson_files()
     ]

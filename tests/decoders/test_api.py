@@ -1,5 +1,6 @@
 """Models from Python do what the commands do."""
 
+import mne
 import numpy as np
 import pytest
 
@@ -45,6 +46,40 @@ def test_bad_input_is_refused(path):
         vrbci.train("riemann", [path, path])
     with pytest.raises(vrbci.UserError, match="not overwritten"):
         vrbci.save_model(vrbci.load_model(ROOT / "tests/stored/format-1/csp.vrbci"), path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"window": 3}, "no range"),
+        ({"window": (3, 1)}, "no range"),
+        ({"window": (0, np.nan)}, "no range"),
+        ({"band": (30, 8)}, "no range"),
+        ({"filters": "six"}, "cannot be 'six'"),
+        ({"events": ["left", "right"]}, "name no classes"),
+    ],
+)
+def test_an_argument_of_the_wrong_form_is_refused(path, arguments, words):
+    with pytest.raises(vrbci.UserError, match=words):
+        vrbci.train("csp", path, **arguments)
+
+
+def test_what_is_no_method_recording_or_model_is_refused(path, tmp_path):
+    model = vrbci.load_model(ROOT / "tests/stored/format-1/csp.vrbci")
+    with pytest.raises(vrbci.UserError, match="Expected a method"):
+        vrbci.train(vrbci.CSP(), path)
+    for wrong in (None, np.zeros((3, 99)), mne.io.read_raw(path, verbose="error")):
+        for function in (vrbci.evaluate, vrbci.decode):
+            with pytest.raises(vrbci.UserError, match=f"Expected a recording, not {type(wrong).__name__}"):
+                function(model, wrong)
+    for wrong in ("hands.vrbci", model.estimator):
+        for function, second in ((vrbci.evaluate, path), (vrbci.decode, path), (vrbci.save_model, tmp_path / "m")):
+            with pytest.raises(vrbci.UserError, match="Expected a model"):
+                function(wrong, second)
+
+
+def test_classes_may_be_numbers(path):
+    assert vrbci.train("csp", path, events={"left": 1, "right": 2}).classes == ("1", "2")
 
 
 def test_every_public_name_loads_and_is_documented():

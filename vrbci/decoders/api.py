@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -50,10 +52,48 @@ class Decisions:
     notes: list[str]
 
 
+def _open_recording(recording: object) -> Recording:
+    if isinstance(recording, Recording):
+        return recording
+    if isinstance(recording, str | PathLike):
+        return read_recording(Path(recording))
+    raise UserError(
+        f"Expected a recording, not {type(recording).__name__}. Give a path, or what read_recording returns. "
+        "Save MNE's objects as FIF first."
+    )
+
+
+def _check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise UserError(f"Expected a model, not {type(model).__name__}. Give what train or load_model returns.")
+
+
+def _checked_events(events: Mapping[str, str] | None) -> dict[str, str]:
+    """Give markers and classes as text, which is how recordings and models hold them."""
+    if events is None:
+        return {}
+    if not isinstance(events, Mapping):
+        raise UserError(f'The events {events!r} name no classes. Give each marker its class, as {{"T1": "left"}}.')
+    return {str(marker): str(name) for marker, name in events.items()}
+
+
+def _checked_range(name: str, edges: object, unit: str) -> tuple[float, float]:
+    """Give two finite numbers in rising order, or refuse what is not."""
+    try:
+        first, last = np.asarray(edges, float).tolist()
+        rises = -np.inf < first < last < np.inf
+    except (TypeError, ValueError):
+        rises = False
+    if not rises:
+        raise UserError(f"The {name} {edges!r} is no range. Give two numbers in {unit}, the lower one first.")
+    return first, last
+
+
 def _buffers_of(recordings: RecordingOrPath | Iterable[RecordingOrPath]) -> list[EegBuffer]:
-    if isinstance(recordings, Recording | str | Path):
-        recordings = [recordings]
-    opened = [each if isinstance(each, Recording) else read_recording(each) for each in recordings]
+    if isinstance(recordings, Iterable) and not isinstance(recordings, str | np.ndarray):
+        opened = [_open_recording(each) for each in recordings]
+    else:
+        opened = [_open_recording(recordings)]
     if not opened:
         raise UserError("There is no recording. Give at least one.")
     if len({recording.path.resolve() for recording in opened}) < len(opened):
@@ -62,14 +102,19 @@ def _buffers_of(recordings: RecordingOrPath | Iterable[RecordingOrPath]) -> list
 
 
 def _check_options(recipe: Recipe) -> None:
-    accepted = sorted(recipe.about.load()().get_params().keys() - _GIVEN_BY_TRAINING)
-    for name in recipe.options:
+    defaults = recipe.about.load()().get_params()
+    accepted = sorted(defaults.keys() - _GIVEN_BY_TRAINING)
+    for name, value in recipe.options.items():
         if name not in accepted:
             raise UserError(f"{recipe.method} has no option '{name}'. Its options: {listing(accepted)}.")
+        if isinstance(defaults[name], Real) and not isinstance(value, Real | np.bool_):
+            raise UserError(f"The option {name} cannot be {value!r}. Give a value such as {defaults[name]}.")
+        if name == "band" and isinstance(defaults[name], tuple):
+            _checked_range(name, value, "Hz")
 
 
 def _check_sensitivity(sensitivity: float | None) -> None:
-    if sensitivity is not None and not 0 <= sensitivity <= 1:
+    if sensitivity is not None and not (isinstance(sensitivity, Real) and 0 <= float(sensitivity) <= 1):
         raise UserError(f"The sensitivity {sensitivity} is out of range. Give one from 0 to 1.")
 
 
@@ -104,8 +149,12 @@ def train(
     Model
         Its `validation` holds the cross-validated score, and its `notes` what was left out.
     """
+    if not isinstance(method, str):
+        raise UserError(f'Expected a method, not {type(method).__name__}. Give its name first, such as "riemann".')
+    if window is not None:
+        window = _checked_range("window", window, "seconds from the marker")
     rows = None if symbols is None else list(symbols)
-    recipe = Recipe(method.lower(), dict(events or {}), window, options, symbols=rows)
+    recipe = Recipe(method.lower(), _checked_events(events), window, options, symbols=rows)
     _check_options(recipe)
     _check_sensitivity(options.get("sensitivity"))
     return fitting.train(fitting.Dataset.of(_buffers_of(recordings), recipe))
@@ -120,6 +169,7 @@ def save_model(model: Model, path: str | Path) -> None:
     path : str or Path
         It may replace another model, but not a recording.
     """
+    _check_model(model)
     check_output(Path(path))
     model_file.check_model_output(Path(path))
     model_file.save_model(model, path)
@@ -149,6 +199,7 @@ def evaluate(
     dict
         What `vrbci evaluate --json` prints: "score", "measure", "interval", "chance", "at_chance", "notes" and more.
     """
+    _check_model(model)
     _check_sensitivity(sensitivity)
     return evaluation.evaluate(model, _buffers_of(recordings), adapt, sensitivity)
 
@@ -172,6 +223,7 @@ def decode(
     -------
     Decisions
     """
+    _check_model(model)
     _check_sensitivity(sensitivity)
     (buffer,) = _buffers_of([recording])
     decoder = OnlineDecoder(model, buffer, adapt, sensitivity)

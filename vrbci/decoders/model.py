@@ -1,7 +1,7 @@
 """A trained decoder with all that it needs to run on another day."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from scipy.special import softmax
@@ -12,6 +12,12 @@ from vrbci.head.montage import Montage
 
 if TYPE_CHECKING:
     from vrbci.decoders.interpretable.features import Feature
+
+    class FeatureInBrain(Feature):
+        """A feature that is known to have `memberships`. Only type checkers need it."""
+
+        memberships: np.ndarray
+
 
 _STRANGE_VARIANCE_RATIO = 6
 _RIDGE = 1e-4  # as a share of the mean variance
@@ -112,9 +118,9 @@ class Model:
         return self.estimator.extractor_.features_
 
     @property
-    def regions(self) -> list[Any]:
+    def regions(self) -> list["FeatureInBrain"]:
         """The named features that lie in the brain, and so have `memberships`."""
-        return [feature for feature in self.features if feature.memberships is not None]
+        return [cast("FeatureInBrain", feature) for feature in self.features if feature.memberships is not None]
 
     @property
     def steering_score(self) -> float | None:
