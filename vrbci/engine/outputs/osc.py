@@ -1,6 +1,7 @@
 """Markers and values for other programs, over OSC. docs/outputs.md names the addresses."""
 
 import re
+import socket
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -10,6 +11,12 @@ from vrbci.errors import UserError, first_line
 _ADDRESS = re.compile(r"(?:(?P<host>.+):)?(?P<port>\d{1,5})")
 _PORTS = range(1, 65536)
 _KINDS_WITH_AN_ADDRESS = ("command", "switch", "select")
+
+
+def _look_up(host: str, port: int) -> str:
+    """Find a host's numeric address. A name would be looked up for every message, and the engine would wait."""
+    *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
+    return socket.getnameinfo(address, socket.NI_NUMERICHOST | socket.NI_NUMERICSERV)[0]
 
 
 class OscOutput:
@@ -23,8 +30,9 @@ class OscOutput:
         match = _ADDRESS.fullmatch(address.strip())
         if match is None or int(match["port"]) not in _PORTS:
             raise UserError(f"--osc {address} is no address. Give PORT or HOST:PORT, such as 9000.")
+        port = int(match["port"])
         try:
-            self._client = SimpleUDPClient(match["host"] or "127.0.0.1", int(match["port"]))
+            self._client = SimpleUDPClient(_look_up(match["host"] or "127.0.0.1", port), port)
         except (OSError, UnicodeError) as error:
             raise UserError(f"Cannot send OSC to {address} ({first_line(error)}). Check the host's name.") from error
 
