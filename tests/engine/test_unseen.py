@@ -98,6 +98,19 @@ def test_unseen_cues_are_voided_and_repeated_and_a_replay_does_the_same(trouble,
     assert again == sorted(2 * voids.tolist())  # the source's, and the paradigm's own at the very same ticks
 
 
+def test_cues_that_pass_in_a_backlog_at_the_start_are_voided(tmp_path):
+    scene = changed("gallery", decoder={"trials": TRIALS, "method": "bandpower-rules"})
+    with launch(RunConfig(scene, recording=tmp_path / "r.xdf"), Feed(Troubled(), fast=True)) as session:
+        session.advance_virtual_time(20)
+        assert session.paradigm.state.tally.startswith("Calibration 1 ")
+        session.run_for(25)
+    markers = markers_of(tmp_path / "r.xdf")
+    voids = np.array([time for time, name in markers if name == VOID])
+    cues = [time for time, name in markers if name in ("left", "right") and time < 20]
+    assert len(cues) >= 2 and all(((voids >= cue) & (voids <= cue + 1)).any() for cue in cues)
+    assert voids[-1] <= 20 + 2 * STEP
+
+
 @pytest.mark.parametrize("live", [True, False])
 def test_a_source_s_actions_are_obeyed_neither_at_once_nor_in_a_replay(live, tmp_path):
     scene = changed("bar", block=SHORT, feedback={"reward_rate": None, "threshold": 0.5})

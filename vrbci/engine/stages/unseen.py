@@ -11,6 +11,7 @@ from vrbci.engine.timeline import Timeline
 
 FROZEN_SECONDS = 0.5  # without a swap
 SILENT_SECONDS = 1.5  # without a sample; some senders deliver only once a second
+LATE_START_SECONDS = 4.0  # of backlog at the start; a shorter one passes during a scene's opening words
 REPEAT_SECONDS = 0.25  # of signal between voids, which is shorter than any trial
 
 _FREEZES_BEFORE_ADVICE = 5
@@ -24,6 +25,7 @@ class UnseenWatch(Stage):
 
     A gap voids once, at the first tick after it. The other two last a while. They void when they are noticed,
     again and again while they last, and once more when they are over, so that no trial fits in between.
+    A trial that ends before a freeze is noticed stands: a cue lasts several times `FROZEN_SECONDS`, so it was seen.
 
     Parameters
     ----------
@@ -47,12 +49,15 @@ class UnseenWatch(Stage):
         self._voided_at: float | None = None
 
     def process(self, block: Block) -> None:
-        """Note a gap before this block, or a long wait for it."""
+        """Note a gap before this block, a long wait for it, or a backlog at the start."""
         time = self._feed.now()
         if block.after_gap and block.start > 0:
             self._gaps.append(block.start)
         elif self._feed.source.live and self._heard_at is not None and time - self._heard_at > SILENT_SECONDS:
             logger.warning("The stream stalled for %.1f s", time - self._heard_at)
+            self._unseen_until = time
+        elif self._feed.source.live and block.start == 0 and time - self._timeline.time_of(0) > LATE_START_SECONDS:
+            logger.warning("The stream began with a backlog")  # it piled up while the stages were being prepared
             self._unseen_until = time
         self._heard_at = time
         if self._swapped_at is None:  # a window that has yet to appear shows no cue either
