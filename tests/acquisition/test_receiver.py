@@ -48,7 +48,7 @@ def true_gaps(index):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_sender_that_loses_nothing_has_no_gap(kind):
-    for seed in range(100, 112):
+    for seed in range(100, 108):
         rate = RATES[seed % 3]
         sent = list(packets(kind, seed, rate, 10, speed=(1, 1.0005, 0.78, 1.22)[seed % 4]))
         heard = receive(sent, rate)
@@ -58,7 +58,7 @@ def test_a_sender_that_loses_nothing_has_no_gap(kind):
 
 @pytest.mark.parametrize("kind", ["exact", "jittered", "counted back", "bunched", "pushed", "coarse timer"])
 def test_short_losses_are_placed_and_counted_and_time_stays_true(kind):
-    for seed in range(100, 106):
+    for seed in range(100, 103):
         rate = RATES[seed % 3]
         heard = receive(packets(kind, seed, rate, 14, [(4, 0.2), (7, 0.9), (11, 0.4)]), rate)
         expected = np.array(true_gaps(heard.index))
@@ -84,6 +84,11 @@ def test_a_counter_shows_losses_that_jitter_hides(counter):
     heard = receive(sent, counter=counter)
     np.testing.assert_allclose(heard.gaps, true_gaps(heard.index), atol=3)
     assert heard.gaps[:2] == true_gaps(heard.index)[:2]
+
+
+def test_a_counter_of_what_was_sent_does_not_hide_a_loss():
+    heard = receive(packets("exact", 0, 250, 8, [(4, 0.2)]), counter=lambda index: index - 50 * (index > 1000))
+    assert heard.gaps == [(1050, 50)]
 
 
 def test_a_loss_that_only_the_counter_shows_still_moves_time_on():

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.file import FileSource
-from vrbci.acquisition.source import Chunk, Source, SourceInfo
+from vrbci.acquisition.source import Chunk, Source, SourceInfo, now
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import StreamFilter
 from vrbci.formats.xdf.pace import measure_rate, rate_warning
@@ -20,6 +20,8 @@ _HIGH_PASS_HZ = 1.0
 _HIGH_PASS_ORDER = 4
 _TOO_SLOW_HZ = 4  # a rate that leaves nothing above the high-pass
 _SHORTEST_RATE_CHECK_SECONDS = 1.0
+_SHORTEST_ARRIVAL_CHECK_SECONDS = 2.0
+_ARRIVAL_TOLERANCE = 0.15  # arrivals are far less steady than stamps
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class _RateMeter:
     def __init__(self) -> None:
         self._stamps: list[np.ndarray] = []
         self._counts: list[np.ndarray] = []
+        self._arrivals: list[float] = []  # one for each chunk
         self._count = 0
 
     def begin(self, info: SourceInfo) -> None:
@@ -47,9 +50,11 @@ class _RateMeter:
         if chunk.after_gap and not 0 < chunk.missing < self._rate:  # the clock may have been set
             self._stamps = []
             self._counts = []
+            self._arrivals = []
         self._count += chunk.missing
         self._stamps.append(chunk.times if chunk.stamps is None else chunk.stamps)
         self._counts.append(self._count + np.arange(len(chunk.times)))
+        self._arrivals.append(now())
         self._count += len(chunk.times)
 
     def measure(self) -> float | None:
@@ -58,7 +63,17 @@ class _RateMeter:
         if max(stamps[-1] - stamps[0], len(stamps) / self._rate) < _SHORTEST_RATE_CHECK_SECONDS:
             return None
         rate = measure_rate(np.concatenate(self._counts), stamps)
+        by_arrival = self._measure_by_arrival()
+        if by_arrival and (rate is None or abs(by_arrival / rate - 1) > _ARRIVAL_TOLERANCE):
+            rate = by_arrival  # the sender computes its stamps from the rate that it declares
         return None if rate is None else round(rate, 2)
+
+    def _measure_by_arrival(self) -> float | None:
+        if self._arrivals[-1] - self._arrivals[0] < _SHORTEST_ARRIVAL_CHECK_SECONDS:
+            return None
+        # The last chunk may have been cut short.
+        last_counts = [counts[-1] for counts in self._counts[:-1]]
+        return measure_rate(np.array(last_counts), np.array(self._arrivals[:-1]))
 
 
 def typical_amplitude(pieces: Iterable[Piece], rate: float) -> float | None:

@@ -3,7 +3,6 @@
 import difflib
 import re
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -29,7 +28,7 @@ TITLES = {
     "unicorn": "g.tec Unicorn",
     "crown": "Neurosity Crown",
     "brainbit": "BrainBit",
-    SYNTHETIC: "BrainFlow's test signal",
+    SYNTHETIC: "BrainFlow test signal",
 }
 _ALIASES = {"playback": PLAYBACK, "daisy": "cyton-daisy", "muse": "muse-2"}
 _MAKERS = re.compile(r"^(openbci|gtec|neurosity)")
@@ -49,11 +48,6 @@ _OTHER_CHANNELS = {
     "package_num_channel": "Counter",
     "marker_channel": "Marker",
 }
-
-
-def is_installed() -> bool:
-    """Tell whether BrainFlow is there, without loading it."""
-    return find_spec("brainflow") is not None
 
 
 def board_shim() -> ModuleType:
@@ -80,6 +74,19 @@ def board_ids() -> dict[str, int]:
 def needs_serial_port(board: str) -> bool:
     """Tell whether a board is reached through a serial port, which the person must name."""
     return _ON_A_SERIAL_PORT.fullmatch(board) is not None
+
+
+def is_on_network(board: str) -> bool:
+    """Tell whether a board's address and port are those of a network."""
+    return _ON_A_NETWORK.fullmatch(board) is not None
+
+
+def list_amplifiers() -> list[str]:
+    """List the boards that measure EEG, the usual ones first."""
+    ids = board_ids()
+    describe = board_shim().BoardShim.get_board_descr
+    with_eeg = {name for name, number in ids.items() if describe(number).get("eeg_channels")}
+    return [name for name in dict.fromkeys([*TITLES, *sorted(ids)]) if name in with_eeg]
 
 
 def find_board(typed: str) -> str:
@@ -138,7 +145,7 @@ class Board:
         """Make the BrainFlowInputParams that reach this board."""
         options = self.options
         parameters = board_shim().BrainFlowInputParams()
-        if _ON_A_NETWORK.fullmatch(self.name):
+        if is_on_network(self.name):
             parameters.ip_address = options.get("address", "")
             parameters.ip_port = self._number("port")
         else:

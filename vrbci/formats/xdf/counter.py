@@ -44,13 +44,6 @@ class Counter:
             return None
         return cls(int(stride), int(packet_samples))
 
-    @property
-    def cycle_samples(self) -> float:
-        """The samples in one round of the counter, a loss of which it cannot show. Infinite until it has wrapped."""
-        if not self._has_wrapped:
-            return np.inf
-        return ((self._highest - self._lowest) / self._stride + 1) * self._packet_samples
-
     def restart(self) -> None:
         """Forget the last value, as after a reconnection."""
         self._last = None

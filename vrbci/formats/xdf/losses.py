@@ -20,6 +20,7 @@ _PRECISE_HOLD_SECONDS = 1.5  # the longest wait for the sake of a more precise l
 _LONGEST_HOLD_SECONDS = 5.0
 _FEWEST_POINTS = 3
 _WANTED_ERROR_SECONDS = 0.003  # in the length of a loss
+_VOUCHED_SECONDS = 0.1
 _STEADY_SECONDS = 0.002
 
 
@@ -148,8 +149,7 @@ class LossFinder:
             lateness = self._pace.lateness(self._held)
             limit = self._tolerance(self._pace)
             # One stamp that strays a little, just before a loss, is no part of it.
-            if self._counter is None:
-                limit = min(max(lateness[len(lateness) // 2] / 2, limit), 2 * limit)
+            limit = min(max(lateness[len(lateness) // 2] / 2, limit), limit + self._pace.tolerance)
             on_time = np.flatnonzero(~(lateness > limit))
             if len(on_time):
                 self._release(int(on_time[-1]) + 1)
@@ -163,10 +163,10 @@ class LossFinder:
                 self._skip_measured_loss(self._pace, seconds)
 
     def _tolerance(self, pace: Pace) -> float:
-        """Give the lateness that may be a loss. A counter vouches for any that is well short of its own cycle."""
+        """Give the lateness that may be a loss. A counter vouches for small steps only, as it may go round or lie."""
         if self._counter is None or self._doubted_samples > 0:
             return pace.tolerance
-        return max(pace.tolerance, min(JUMP_SECONDS, self._counter.cycle_samples * pace.step) / 2)
+        return max(pace.tolerance, _VOUCHED_SECONDS)
 
     def _measure_loss(self, pace: Pace, final: bool) -> float | None:
         """Give the seconds lost before the held samples: 0 if they are only late, and None if it is too soon to say."""
