@@ -28,12 +28,13 @@ _PATH_METRES = 2.5  # wide
 _FEWEST_ROUND_THE_LAKE = 12  # forks; a shorter walk goes only part of the way round
 _SHORE_METRES = 21  # from the trail's middle to the water
 _HOUSE_FRONT_METRES = 21.5
-_HOUSE_METRES = 8.2  # wide
+_HOUSE_STRETCH = 1.3  # wide houses are fewer to draw
+_HOUSE_METRES = 8.2 * _HOUSE_STRETCH
 _BUSH_COLORS = ("#4c8f45", "#5fa04a", "#6aa85a")
 # In metres down the middle from a fork, and metres out from it.
-_LAMPS = ((8.0, -5.2), (8.0, 5.2))
+_LAMPS = ((8.0, -6.2), (8.0, 6.2))
 _BENCHES = ((19.0, -2.3), (19.0, 2.3))
-_BUSHES = ((14.6, -0.9), (14.8, 0.9), (9.5, -7.0), (9.5, 7.0))
+_BUSHES = ((14.6, -0.9), (14.8, 0.9), (10.0, -7.2), (10.0, 7.2))
 _ISLAND_TREE = (22.0, 0.0)
 
 
@@ -96,7 +97,7 @@ def _promenade(rng: Generator, forks: int) -> Place:
             place.props.append(Prop("tree", side * 13, y + 4, heading=y, color=str(rng.choice(scenery.LEAF_COLORS))))
         for y in np.arange(12, length, _HOUSE_METRES):
             shape = str(rng.choice(["house", "tall house"]))
-            size = (1, 1, rng.uniform(0.92, 1.15))
+            size = (_HOUSE_STRETCH, 1, rng.uniform(1.0, 1.25))
             color = scenery.wall_color(rng)
             place.props.append(Prop(shape, side * _HOUSE_FRONT_METRES, y, size=size, heading=-90 * side, color=color))
     # Hills would stand in the street of a long walk.

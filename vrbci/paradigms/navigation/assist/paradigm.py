@@ -8,6 +8,7 @@ from vrbci.decoders.model import Model
 from vrbci.decoders.online.decoder import Decision
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.tasks.cued import FlickerTask
+from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.errors import UserError
 from vrbci.paradigms.base import ParadigmContext, Script, Steps
 from vrbci.paradigms.calibration import GATE_NEVER_OPENED, READING_SECONDS, prompt_for
@@ -48,6 +49,7 @@ class AssistedWalk(Steering):
             self.usual_method = "switch"
         super().__init__(scene.model_copy(update={"controls": _HANDS}), context)
         self._planner: Planner | None = None
+        self._chooser: Chooser = OfferedInTurn()  # until there is a model
         self._way_classes = ("", "")
         self._outcomes: list[bool] = []
         self._choosing_seconds = 0.0
@@ -89,7 +91,14 @@ class AssistedWalk(Steering):
         """Publish a decision, and pass it to the planner while the person has control."""
         self.publish(decision, decision.probabilities)
         if self._planner is not None and self.control_on and not self.state.paused:
+            if decision.fired:
+                self.mark("switch/fired")
             self._planner.hear(decision)
+
+    def held_by(self) -> str:
+        """Say why no evidence is being summed. A blink is over too soon to be worth a glance away from the ring."""
+        reason = super().held_by()
+        return "" if reason == WORDS[Artefact.BLINK] else reason
 
     def play(self) -> Script:
         """Walk the trail. The walk is won by more right choices than guessing would give."""

@@ -14,7 +14,7 @@ from vrbci.worlds.trail import Fork, Trail, Way
 _UNDO_METRES = 10.0  # a turn can be undone for this far
 _LOOK_AHEAD_METRES = 9.0
 _TURN_SECONDS = 0.6  # the gaze eases toward its target, so that no turn starts or ends with a jerk
-_FACING_DEGREES = 1.0
+_FACING_DEGREES = 0.3
 _LINGER_SECONDS = 3.0  # at a sight
 
 
