@@ -45,7 +45,7 @@ class Feature:
         return f"{self.place} {self.when}"
 
     def describe(self) -> dict[str, Any]:
-        """Describe the feature for JSON: name, band in Hz, MNI centre, voxel count, span in seconds, and t."""
+        """Describe the feature for JSON: name, band in Hz, MNI centre, voxel count, span in seconds, t, and its use."""
         band = self.band
         span = None
         if self.span is not None:
@@ -56,7 +56,7 @@ class Feature:
         if self.memberships is not None:
             about["mni"] = list(self.centre or load_grid().centre_of(self.memberships**2))
             about["voxels"] = int(np.sum(self.memberships > 0))
-        return about | {"span": span, "t": round(self.strength, 1)}
+        return about | {"span": span, "t": round(self.strength, 1), "used_in_steering": self.span is None}
 
 
 def span_weights(span: tuple[float, float], length: int, lead: int, rate: float) -> np.ndarray:

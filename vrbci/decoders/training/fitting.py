@@ -8,8 +8,10 @@ import numpy as np
 from sklearn.utils.validation import has_fit_parameter
 
 from vrbci.decoders.buffer import EegBuffer
+from vrbci.decoders.eyes import gaze_shifts
 from vrbci.decoders.model import Model, interpolate_bad_channels
 from vrbci.decoders.p300.flashes import Flash
+from vrbci.decoders.registry import METHODS
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.tasks.base import Progress, Truth
 from vrbci.decoders.training.cutting import complete_recipe, cut
@@ -19,6 +21,7 @@ from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.dsp.artefacts import Artefact
 from vrbci.errors import UserError, listing
 from vrbci.head.montage import Montage
+from vrbci.plugins import OWN_PACKAGE
 
 _BLOCKS = 5
 _MOST_RUN_FOLDS = 10
@@ -210,27 +213,43 @@ def _score_eyes(model: Model, dataset: Dataset) -> None:
     model.validation["eye_score"] = None if report is None else report["score"]
     model.validation["eyes"] = report
     left_out_slow = getattr(getattr(model.estimator, "extractor_", None), "eyes_follow_class_", False)
-    has_slow = any(feature.span is not None for feature in model.features)
-    model.notes += eye_notes(report, left_out_slow, has_slow)
+    model.notes += eye_notes(report, left_out_slow, _has_slow_potentials(model))
+
+
+def _has_slow_potentials(model: Model) -> bool:
+    return any(feature.span is not None for feature in model.features)
+
+
+def _is_worth_judging(model: Model) -> bool:
+    """Tell whether a model lacks a steering score, and can be given one with no long wait."""
+    if not model.validation or "steering_score" in model.validation or not task_for(model.recipe).scores_eyes:
+        return False
+    if model.trials is None or model.trials.data.size > _MOST_VALUES_TO_JUDGE:
+        return False
+    # FuRIA takes seconds to fit. Without slow potentials, it was at least scored on the features that it steers by.
+    if model.regions:
+        return _has_slow_potentials(model)
+    return METHODS.package_of(model.recipe.method) == OWN_PACKAGE
 
 
 def judge_stored(model: Model) -> None:
-    """Score the steering of a model that was stored without that score, from the trials that it kept.
+    """Score the steering and the eyes of a model that was stored without those scores, from the trials that it kept.
 
-    Only a model with slow potentials needs it: any other was scored on the very features that it steers by, and is
-    judged by that score. Its validation gains "steering_score" and "steering", and it decodes as it did.
+    Only its validation and its notes change: it decodes as it did.
     """
-    has_slow = any(feature.span is not None for feature in model.features)
-    if not has_slow or not model.validation or "steering_score" in model.validation:
+    if model.trials is None or not _is_worth_judging(model):
         return
-    if model.trials is None or model.trials.data.size > _MOST_VALUES_TO_JUDGE:
-        return
+    trials = model.trials
     # The folds must learn as this model did, with no look at the eyes.
-    dataset = Dataset(model.recipe, replace(model.trials, eyes=np.empty((len(model.trials), 0))))
-    scores = merge_folds(dataset, [held_out(dataset, fold.learn, fold.test) for fold in dataset.folds()])
-    report = score_folds(dataset, scores)
+    dataset = Dataset(model.recipe, replace(trials, eyes=np.empty((len(trials), 0))))
+    folds = dataset.folds()
+    report = score_folds(dataset, merge_folds(dataset, [held_out(dataset, *fold) for fold in folds]))
+    shifts = gaze_shifts(trials.data, trials.montage, trials.rate, model.recipe.lead)
+    eyes = eye_report(replace(trials, eyes=shifts), folds)
     model.validation |= {key: report[key] for key in ("steering_score", "steering")}
-    model.notes.append(
-        "This model uses slow potentials, and was never checked for eye movements, which can pass for them. "
-        "Train it again to have it checked."
-    )
+    model.validation |= {"eye_score": None if eyes is None else eyes["score"], "eyes": eyes}
+    if eyes is not None and not eyes["at_chance"] and _has_slow_potentials(model):
+        model.notes.append(
+            f"The eyes alone tell the class in {eyes['score']:.0%} of trials, so this model's slow potentials are "
+            "most likely glances at the cue. Train it again, and they will be left out."
+        )

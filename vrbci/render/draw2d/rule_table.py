@@ -17,6 +17,7 @@ _CLASS_WIDTH = 92
 _WIDEST_COLUMN = 170
 _LARGEST_THUMBNAIL = 112
 _CAPTION_HEIGHT = 70  # under a thumbnail
+_MARK_HEIGHT = 16  # for the words under a feature that steering does not use
 _AXIS = np.linspace(-1.1, 1.1, 45)
 
 
@@ -39,6 +40,9 @@ class RuleTable:
             self._owners = list(range(len(model.classes)))
             self._words = []
         self._columns = sorted(np.argsort(-weight, kind="stable")[:_MOST_COLUMNS].tolist())
+        self._caption_height = _CAPTION_HEIGHT
+        if any(model.features[column].span is not None for column in self._columns):
+            self._caption_height += _MARK_HEIGHT
         self._thumbnail = Head()
         self._thumbnail.scalp = False
         self._camera = Orbit(heading=0, pitch=-90, distance=400).camera(1.12)
@@ -53,7 +57,7 @@ class RuleTable:
         paint = screen.paint
         width = min(_WIDEST_COLUMN, (rect.width - _CLASS_WIDTH - 16) / len(self._columns))
         side = min(width - 6, _LARGEST_THUMBNAIL)
-        top = rect.y + side + _CAPTION_HEIGHT
+        top = rect.y + side + self._caption_height
         height = (rect.bottom - top - 8) / len(self._owners)
         lefts = [rect.x + 10 + place * width for place in range(len(self._columns))]
         winner = None if values is None else self._winning_row(values)
@@ -98,6 +102,8 @@ class RuleTable:
             screen.paint.text(words, x, box.bottom + 12 + 15 * i, 12.5, color, "centre", most=box.width - 4)
         when = feature.when.removeprefix("slow potential ")  # milliseconds say as much
         screen.paint.text(when, x, box.bottom + 46, 13, WHITE, "centre", bold=True, most=box.width - 6)
+        if feature.span is not None:
+            screen.paint.text("not used in steering", x, box.bottom + 63, 12, DIM, "centre", most=box.width - 6)
 
     def _draw_curve(self, paint: Painter, cell: Rect, row: int, column: int, color: Color, value: float) -> None:
         curve = self._classifier.curves_[row, column]
