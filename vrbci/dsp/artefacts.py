@@ -5,6 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from vrbci.dsp.cleaning.eye_field import near_eyes, on_forehead
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import StreamFilter
 
@@ -41,6 +42,7 @@ _SMALLEST_JOLT_UV = 150
 _MUSCLE_POWER_FACTOR = 7
 _SMALLEST_MUSCLE_UV = 3
 _CERTAIN_MUSCLE_UV = 30
+_REACH_OF_EYES_MM = 30  # further forward, a large blink is as large as a jolt
 
 
 class ArtefactHold:
@@ -72,10 +74,12 @@ class ArtefactDetector:
     """
 
     def __init__(self, positions: np.ndarray, rate: float) -> None:
-        self._forehead = (positions[:, 1] > 55) & (positions[:, 2] < 45)  # in MNI millimetres
+        self._forehead = on_forehead(positions)
+        self._away_from_eyes = ~near_eyes(positions) & ~(positions[:, 1] > _REACH_OF_EYES_MM)
         self._eye_filter = StreamFilter(butterworth(None, 6.0, rate, 2))
         self._smoother = StreamFilter(butterworth(None, 3.0, rate, 1))
         self._hold = ArtefactHold(round(HOLD_SECONDS * rate))
+        self._other_hold = ArtefactHold(round(HOLD_SECONDS * rate))
         self._sizes: deque[np.ndarray] = deque(maxlen=_REMEMBERED_WINDOWS)
         self._eye_sizes: deque[float] = deque(maxlen=_REMEMBERED_WINDOWS)
         self._usual: np.ndarray | None = None
@@ -88,7 +92,8 @@ class ArtefactDetector:
         """Start again after a gap, flagging the samples in which the filters settle."""
         self._eye_filter.reset()
         self._smoother.reset()
-        self._hold.extend(np.array([Artefact.SETTLING], np.uint8))
+        for hold in (self._hold, self._other_hold):
+            hold.extend(np.array([Artefact.SETTLING], np.uint8))
 
     def learn(self, wide: np.ndarray, fast: np.ndarray, bad: np.ndarray) -> None:
         """Update the usual sizes from the latest window, and take note of the bad channels."""
@@ -101,24 +106,37 @@ class ArtefactDetector:
         self._usual = np.maximum(np.partition(self._sizes, quiet, axis=0)[quiet], _SMALLEST_SIZE_UV)
         self._eye_limit = float(np.clip(_BLINK_FACTOR * sorted(self._eye_sizes)[quiet], *_BLINK_BOUNDS_UV))
 
-    def flag(self, wide: np.ndarray, fast: np.ndarray, missing: np.ndarray) -> np.ndarray:
-        """Give an `Artefact` code for each sample. `missing` marks the values that were NaN."""
+    def flag(self, wide: np.ndarray, fast: np.ndarray, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Give an `Artefact` code for each sample, and one that leaves out all that the eyes could have caused.
+
+        `missing` marks the values that were NaN.
+        """
         count = wide.shape[1]
         eyes = self._eye_signal(wide)
         self._eye_energy += eyes @ eyes
         self._eye_count += count
         if self._usual is None:
-            return np.full(count, Artefact.SETTLING, np.uint8)
+            settling = np.full(count, Artefact.SETTLING, np.uint8)
+            return settling, settling
         if not self._good.any():
-            return np.full(count, Artefact.NO_SIGNAL, np.uint8)
+            no_signal = np.full(count, Artefact.NO_SIGNAL, np.uint8)
+            return no_signal, no_signal
         size, fast_size = self._usual[:, self._good, None]
+        jolts = self._jolts(wide, size)
+        muscle = self._muscle(fast, fast_size)
+        lost = missing[self._good].any(0)
         # Where a sample has several causes, the later line names it.
         codes = np.zeros(count, np.uint8)
-        codes[self._jolts(wide, size)] = Artefact.JOLT
-        codes[self._muscle(fast, fast_size)] = Artefact.MUSCLE
+        codes[jolts.any(0)] = Artefact.JOLT
+        codes[muscle] = Artefact.MUSCLE
         codes[np.abs(eyes) > self._eye_limit] = Artefact.BLINK
-        codes[missing[self._good].any(0)] = Artefact.NO_SIGNAL
-        return self._hold.extend(codes)
+        codes[lost] = Artefact.NO_SIGNAL
+        others = np.zeros(count, np.uint8)
+        if codes.any():
+            others[jolts[self._away_from_eyes[self._good]].any(0)] = Artefact.JOLT
+            others[muscle] = Artefact.MUSCLE
+            others[lost] = Artefact.NO_SIGNAL
+        return self._hold.extend(codes), self._other_hold.extend(others)
 
     def _referenced(self, data: np.ndarray) -> np.ndarray:
         if self._good.sum() < _FEWEST_FOR_REFERENCE:
@@ -138,7 +156,7 @@ class ArtefactDetector:
 
     def _jolts(self, wide: np.ndarray, usual_size: np.ndarray) -> np.ndarray:
         limit = np.maximum(_SMALLEST_JOLT_UV, _JOLT_FACTOR * usual_size)
-        return (np.abs(self._referenced(wide)[self._good]) > limit).any(0)
+        return np.abs(self._referenced(wide)[self._good]) > limit
 
     def _muscle(self, fast: np.ndarray, usual_size: np.ndarray) -> np.ndarray:
         power = np.square(self._referenced(fast)[self._good])

@@ -7,6 +7,7 @@ import numpy as np
 
 from vrbci import limits
 from vrbci.dsp.artefacts import ArtefactDetector
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.design import butterworth, notches
 from vrbci.dsp.filters import MAINS, StreamFilter
 from vrbci.dsp.quality import BadChannelDetector, is_bad
@@ -30,6 +31,9 @@ class Block:
     artefacts: np.ndarray  # an Artefact code for each sample
     quality: np.ndarray  # a Quality code for each channel
     after_gap: bool
+    other_artefacts: np.ndarray  # the codes without all that the eyes could have caused
+    uncleaned: "Block | None" = None  # the same samples before a `Cleaner`, if one has changed them
+    projection: EyeProjection | None = None  # what was taken out of `data` and `wide`
 
     @property
     def stop(self) -> int:
@@ -105,8 +109,8 @@ class Preprocessor:
         repeats = np.diff(raw, prepend=self._last) == 0
         self._recent.write(np.vstack([wide, fast, repeats]))
         self._last = raw[:, -1:]
-        artefacts = self._artefacts.flag(wide, fast, missing)
-        block = Block(self.position, raw, data, wide, artefacts, self._channels.quality, after_gap)
+        artefacts, others = self._artefacts.flag(wide, fast, missing)
+        block = Block(self.position, raw, data, wide, artefacts, self._channels.quality, after_gap, others)
         self.position = block.stop
         return block
 

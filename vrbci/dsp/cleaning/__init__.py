@@ -1,0 +1,1 @@
+"""Taking blinks and glances out of the EEG."""
