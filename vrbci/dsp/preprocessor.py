@@ -15,7 +15,7 @@ from vrbci.dsp.ring import Ring
 from vrbci.errors import UserError
 
 HIGH_PASS_HZ = 0.1
-_JUDGE_EVERY_SECONDS = 0.5
+JUDGE_EVERY_SECONDS = 0.5
 _JUDGING_RATE_HZ = 128  # faster streams are thinned to about this for the verdicts
 _LARGEST_VALUE_UV = 1e9
 
@@ -74,7 +74,7 @@ class Preprocessor:
         self._channels = BadChannelDetector(positions)
         self._artefacts = ArtefactDetector(positions, rate)
         self._recent = Ring(3 * channels, round(rate))
-        self._verdict_every = round(_JUDGE_EVERY_SECONDS * rate)
+        self._verdict_every = round(JUDGE_EVERY_SECONDS * rate)
         self._stride = max(1, int(rate // _JUDGING_RATE_HZ))
         self._last = np.zeros((channels, 1))
         self._after_gap = True

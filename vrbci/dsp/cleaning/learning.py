@@ -33,6 +33,7 @@ _MOVING_SHARE = 0.07  # of the samples, for each of the two eye signals
 _SHRINKAGE = 0.01
 _CANDIDATES = 4
 _MOST_COMPONENTS = 3
+_ELECTRODES_A_COMPONENT = 4  # a small cap has few dimensions to spare
 _LEAST_EIGENVALUE = 4.0
 _LEAST_LIKENESS = 0.7
 _LEAST_SLOW_SHARE = 0.5
@@ -48,6 +49,10 @@ class Stretch(NamedTuple):
     other_artefacts: np.ndarray  # (samples,), as in `Block`
     bad: np.ndarray  # (channels, samples)
     rate: float
+
+    def pick(self, rows: Sequence[int] | np.ndarray) -> "Stretch":
+        """Keep these channels."""
+        return self._replace(data=self.data[rows], bad=self.bad[rows])
 
 
 class Learned(NamedTuple):
@@ -172,7 +177,8 @@ def _eye_patterns(
     is_slow = slow_power >= _LEAST_SLOW_SHARE * wide_power
     is_at_the_eyes = near_eyes(positions)[peaks.argmax(axis=0)]
     is_like_eyes = likeness_to_eyes(patterns[good], positions[good]) >= _LEAST_LIKENESS
-    chosen = np.flatnonzero(is_strong & is_slow & is_at_the_eyes & is_like_eyes)[:_MOST_COMPONENTS]
+    most = min(_MOST_COMPONENTS, good.sum() // _ELECTRODES_A_COMPONENT)
+    chosen = np.flatnonzero(is_strong & is_slow & is_at_the_eyes & is_like_eyes)[:most]
 
     vertical = np.abs(eye_leads(positions, good)[0] @ patterns) * np.abs(courses).max(axis=1, initial=0)
     return patterns[:, chosen], bool((vertical[chosen] >= _LEAST_BLINK_UV).any())

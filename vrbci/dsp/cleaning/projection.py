@@ -69,19 +69,7 @@ class EyeProjection:
 
     def for_channels(self, labels: tuple[str, ...]) -> "EyeProjection":
         """Carry it over to other channels, by name. One that it does not know is left as it is."""
-        if labels == self.labels:
-            return self
-        row_of = {label.lower(): row for row, label in enumerate(self.labels)}
-        known = np.array([label.lower() in row_of for label in labels])
-        rows = np.array([row_of.get(label.lower(), 0) for label in labels])
-        return EyeProjection(
-            labels,
-            np.where(known[:, None], self.positions[rows], np.nan),
-            self.patterns[rows] * known[:, None],
-            self.background[np.ix_(rows, rows)],
-            self.usual_swing[rows],
-            self.learned[rows] & known,
-        )
+        return self if labels == self.labels else _for_channels(self, labels)
 
     def filters(self, bad: np.ndarray) -> np.ndarray:
         """Give the weights, (components, channels), that estimate each component. Zeros if the eyes are out of view."""
@@ -108,6 +96,21 @@ class EyeProjection:
         if len(rows) == 0:
             return np.zeros(swing.shape[1:], bool)
         return np.square(rows @ swing).sum(axis=0) < 1
+
+
+@lru_cache(maxsize=8)
+def _for_channels(projection: EyeProjection, labels: tuple[str, ...]) -> EyeProjection:
+    row_of = {label.lower(): row for row, label in enumerate(projection.labels)}
+    known = np.array([label.lower() in row_of for label in labels])
+    rows = np.array([row_of.get(label.lower(), 0) for label in labels])
+    return EyeProjection(
+        labels,
+        np.where(known[:, None], projection.positions[rows], np.nan),
+        projection.patterns[rows] * known[:, None],
+        projection.background[np.ix_(rows, rows)],
+        projection.usual_swing[rows],
+        projection.learned[rows] & known,
+    )
 
 
 @lru_cache(maxsize=32)
