@@ -76,6 +76,7 @@ def localize(
     band: tuple[float, float] = (8, 13),
     method: str = "sloreta",
     baseline: recording.Recording | str | Path | None = None,
+    clean: str = "eyes",
 ) -> np.ndarray:
     """Map a recording's mean activity in one band.
 
@@ -88,6 +89,8 @@ def localize(
         The inverse, as for `Inverse`.
     baseline : Recording or path, optional
         What to compare with.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are removed, where the cap allows.
 
     Returns
     -------
@@ -98,7 +101,7 @@ def localize(
         source = read_recording(source)
     if isinstance(baseline, str | Path):
         baseline = read_recording(baseline)
-    return offline.localize(source, MapSettings((band[0], band[1]), method), baseline).values
+    return offline.localize(source, MapSettings((band[0], band[1]), method), baseline, clean=clean).values
 
 
 def _voxel_values(values: ArrayLike) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vrbci.dsp.artefacts import HOLD_SECONDS, Artefact, ArtefactHold
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.covariance import RunningCovariance
 from vrbci.dsp.design import butterworth, group_delay
 from vrbci.dsp.filters import BANDS, Band, StreamFilter, check_band, ringing_samples
@@ -48,9 +49,10 @@ class MapSettings:
     regularization: float = REGULARIZATION
     head: HeadModel = SPHERES
 
-    def make_inverse(self, montage: Montage, bad: np.ndarray) -> Inverse:
-        """Build the inverse for this cap, without its bad electrodes."""
-        return Inverse(montage, self.method, self.regularization, bad, head=self.head)
+    def make_inverse(self, montage: Montage, bad: np.ndarray, projection: EyeProjection | None = None) -> Inverse:
+        """Build the inverse for this cap, without its bad electrodes, and through the cleaning if there is any."""
+        cleaning = None if projection is None else projection.matrix(bad)
+        return Inverse(montage, self.method, self.regularization, bad, head=self.head, cleaning=cleaning)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,8 @@ class BandCovariance:
         Over about the last second.
     bad : ndarray of bool, shape (channels,)
         The channels that are bad at present.
+    projection : EyeProjection or None
+        What the newest block was cleaned by.
     artefact : Artefact
         Why the newest sample was left out, if it was.
     delay : float
@@ -106,6 +110,7 @@ class BandCovariance:
         self.rate = rate
         self.settings = settings
         self.samples = 0
+        self.projection: EyeProjection | None = None
         self.artefact = Artefact.SETTLING
         self._recent = Ring(len(montage) + 1, round(BASELINE_SECONDS * rate))  # the last row holds artefact codes
         self._bad_samples = np.zeros(len(montage))
@@ -146,6 +151,7 @@ class BandCovariance:
         """Add a block's clean samples."""
         if (block.bad != self.bad).any():
             self._set_bad(block.bad)
+        self.projection = block.projection
         if block.after_gap:
             self._filter.reset()
         # Bad channels are filled in, so that their noise is in no filter or sum when they recover.

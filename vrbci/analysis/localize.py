@@ -6,9 +6,14 @@ import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
 from vrbci.analysis.band_covariance import BandCovariance, MapSettings, RunSummary, decibels
+from vrbci.dsp.cleaning.base import EYES, check_cleaning
+from vrbci.dsp.cleaning.eyes import first_stretch
+from vrbci.dsp.cleaning.learning import Learned
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.filters import MAINS
 from vrbci.errors import UserError, listing
 from vrbci.formats.recording import Recording
+from vrbci.head.eyes import eye_cleaner, find_eyes
 from vrbci.head.montage import Montage
 
 
@@ -29,6 +34,8 @@ class Localization:
     bad: np.ndarray
     clean_seconds: float
     seconds: float
+    removed: int = 0  # eye components
+    notes: tuple[str, ...] = ()
 
     @property
     def peak(self) -> int:
@@ -41,6 +48,7 @@ def localize(
     settings: MapSettings | None = None,
     baseline: Recording | None = None,
     mains: tuple[float, ...] = MAINS,
+    clean: str = EYES,
 ) -> Localization:
     """Map a band's mean power over a recording's clean stretches.
 
@@ -54,6 +62,8 @@ def localize(
         A recording with the same electrodes. If it is given, the map is the change from it in decibels.
     mains : tuple of float
         The frequencies of mains hum to remove, in Hz.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are learned from the recordings and removed.
 
     Returns
     -------
@@ -61,30 +71,51 @@ def localize(
         Its `values` have shape (2394,).
     """
     settings = settings or MapSettings()
-    summary = _summarize(recording, settings, mains)
+    check_cleaning(clean)
+    recording.montage.require_inverse()
+    learned = _learn_eyes(recording, baseline, mains) if clean == EYES else Learned(None)
+    projection = learned.projection
+    summary = _summarize(recording, settings, mains, projection)
     if baseline is None:
         bad = summary.bad
-        inverse = settings.make_inverse(recording.montage, bad)
+        inverse = settings.make_inverse(recording.montage, bad, projection)
         values = inverse.activity(summary.covariance)
         unit = inverse.unit
     else:
         rows = _matching_rows(baseline, recording.montage)
-        before = _summarize(baseline, settings, mains)
+        before = _summarize(baseline, settings, mains, projection)
         # One inverse for both, or the difference between two inverses would pass for a change.
         bad = summary.bad | before.bad[rows]
-        inverse = settings.make_inverse(recording.montage, bad)
+        inverse = settings.make_inverse(recording.montage, bad, projection)
         reference = inverse.activity(before.covariance[np.ix_(rows, rows)])
         values = decibels(inverse.activity(summary.covariance), reference)
         unit = "dB from baseline"
     relative = baseline is not None
     info = info_of(recording)
-    return Localization(values, unit, relative, settings, info, bad, summary.clean_seconds, summary.seconds)
+    removed = 0 if projection is None else projection.removed
+    notes = (learned.note,) if learned.note else ()
+    seconds = summary.seconds
+    return Localization(values, unit, relative, settings, info, bad, summary.clean_seconds, seconds, removed, notes)
 
 
-def _summarize(recording: Recording, settings: MapSettings, mains: tuple[float, ...]) -> RunSummary:
+def _learn_eyes(recording: Recording, baseline: Recording | None, mains: tuple[float, ...]) -> Learned:
+    """Learn from both recordings at once, since one inverse has to serve both."""
+    stretches = first_stretch(recording.blocks(mains), recording.rate)
+    if baseline is not None:
+        rows = _matching_rows(baseline, recording.montage)
+        stretches += [stretch.pick(rows) for stretch in first_stretch(baseline.blocks(mains), baseline.rate)]
+    return find_eyes(recording.montage, stretches)
+
+
+def _summarize(
+    recording: Recording, settings: MapSettings, mains: tuple[float, ...], projection: EyeProjection | None
+) -> RunSummary:
     covariance = BandCovariance(recording.montage, recording.rate, settings)
+    cleaner = eye_cleaner(recording.montage, recording.rate)
+    if projection is not None:
+        cleaner.projection = projection.for_channels(recording.montage.labels)
     for block in recording.blocks(mains):
-        covariance.process(block)
+        covariance.process(cleaner.process(block))
     summary = covariance.summary()
     if summary is not None:
         return summary

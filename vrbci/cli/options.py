@@ -36,6 +36,10 @@ Method = Annotated[
 ]
 Regularization = Annotated[float, typer.Option(help="λ: more gives smoother, calmer maps.")]
 Mains = Annotated[Literal["50", "60", "both", "none"], _reading("Mains hum to remove; both by default.")]
+Clean = Annotated[
+    Literal["eyes", "none"] | None,
+    _reading("Remove blinks and glances, or nothing; eyes by default.", case_sensitive=False),
+]
 Markers = Annotated[str, _reading("The LSL marker streams to take, in place of those found.", metavar="A,B")]
 Duration = Annotated[float | None, _drawing("Stop after this many seconds of signal.", metavar="S")]
 Seed = Annotated[int, _drawing("For the simulator and for shuffling.", metavar="N", min=0)]

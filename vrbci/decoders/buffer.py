@@ -7,6 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from vrbci.dsp.artefacts import Artefact
+from vrbci.dsp.cleaning.eyes import remaining_artefacts
+from vrbci.dsp.cleaning.learning import Stretch
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import StreamFilter
 from vrbci.dsp.preprocessor import Block
@@ -19,6 +22,7 @@ _HIGHEST_RATE = 300.0
 _ANTI_ALIAS_EDGE = 0.36  # as a share of the rate that is kept
 _ANTI_ALIAS_ORDER = 6
 _LANCZOS_LOBES = 6
+_CODE_ROWS = 2  # a block's `artefacts` and `other_artefacts`; the rows after them say which channels are bad
 _SPOILING_SHARE = 0.1  # of a window's samples
 
 
@@ -35,6 +39,7 @@ def _resampling_weights(count: int, wanted: int, step: float) -> np.ndarray:
 class EegBuffer:
     """The latest EEG with its artefact flags, at no more than 300 Hz.
 
+    The eyes are left in, so that each model can take out its own, and so that they can be scored alone.
     Times are seconds of signal since the first sample.
 
     Parameters
@@ -70,7 +75,7 @@ class EegBuffer:
             self._low_pass = StreamFilter(butterworth(None, _ANTI_ALIAS_EDGE * self.rate, rate, _ANTI_ALIAS_ORDER))
         capacity = round(seconds * self.rate) + 1
         self._data = Ring(len(montage), capacity)
-        self._flags = Ring(1 + len(montage), capacity, np.uint8)  # the artefact code, then which channels are bad
+        self._flags = Ring(_CODE_ROWS + len(montage), capacity, np.uint8)
         self.events: list[Event] = []
         self.breaks: list[float] = []
         self.epochs: tuple[float, float] | None = None
@@ -104,15 +109,16 @@ class EegBuffer:
         return copy
 
     def process(self, block: Block) -> None:
-        """Append a block."""
+        """Append a block, as it was before any cleaning."""
+        block = block.uncleaned or block
         if self.epochs:
             # An epoch is too short for a filter to settle in, and was filtered by whoever cut it.
             data = block.raw
-            codes = np.zeros_like(block.artefacts)
+            codes = np.zeros((_CODE_ROWS, len(block.artefacts)), np.uint8)
             bad = np.zeros_like(block.bad)
         else:
             data = block.data
-            codes = block.artefacts
+            codes = np.array([block.artefacts, block.other_artefacts])
             bad = block.bad
             if block.after_gap and self.seconds > 0:
                 self.breaks.append(self.seconds)
@@ -121,9 +127,9 @@ class EegBuffer:
                 self._low_pass.reset()
             data = self._low_pass(data)
         kept = slice(-block.start % self._stride, None, self._stride)
-        codes = codes[kept]
+        codes = codes[:, kept]
         self._data.write(data[:, kept])
-        self._flags.write(np.vstack([codes, np.repeat(bad[:, None], len(codes), axis=1)]))
+        self._flags.write(np.vstack([codes, np.repeat(bad[:, None], codes.shape[1], axis=1)]))
 
     @property
     def seconds(self) -> float:
@@ -154,13 +160,27 @@ class EegBuffer:
             `Artefact` codes.
         bad : ndarray of bool, shape (channels, samples)
         """
+        stretch, codes = self.stretch(start, end)
+        return stretch.data, codes, stretch.bad
+
+    def stretch(self, start: float, end: float) -> tuple[Stretch, np.ndarray]:
+        """Read as `span` does, in the form that cleaning takes, and with each sample's `Artefact` code."""
         last = min(round(end * self.rate), self._data.end)
         first = min(last, max(self._data.start, round(start * self.rate)))
+        return self._read(first, last)
+
+    def _read(self, first: int, last: int) -> tuple[Stretch, np.ndarray]:
         flags = self._flags.read(first, last)
-        return self._data.read(first, last), flags[0], flags[1:] > 0
+        return Stretch(self._data.read(first, last), flags[1], flags[_CODE_ROWS:] > 0, self.rate), flags[0]
 
     def window(
-        self, end: float, seconds: float, rate: float, rows: Sequence[int] | np.ndarray, earliest: float = -np.inf
+        self,
+        end: float,
+        seconds: float,
+        rate: float,
+        rows: Sequence[int] | np.ndarray,
+        earliest: float = -np.inf,
+        projection: EyeProjection | None = None,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Cut a window of full length, resampled if need be.
 
@@ -174,6 +194,8 @@ class EegBuffer:
             Its channels.
         earliest : float
             What lies before this time, or before the buffer's own start, repeats the first sample after it.
+        projection : EyeProjection, optional
+            The eyes to take out, with the help of all channels. What is really removed then has no code.
 
         Returns
         -------
@@ -191,14 +213,20 @@ class EegBuffer:
             count = int(np.ceil((wanted - 1) * self.rate / rate)) + 1
         first_allowed = max(self._data.start, round(max(earliest, 0) * self.rate))
         start = min(stop - 1, max(stop - count, first_allowed))
-        data = self._data.read(start, stop)[rows]
-        flags = self._flags.read(start, stop)
+        stretch, codes = self._read(start, stop)
+        data = stretch.data
+        if projection is not None:
+            projection = projection.for_channels(self.montage.labels)
+            ever_bad = stretch.bad.any(axis=1)
+            data = projection.apply(data, ever_bad)
+            codes = remaining_artefacts(projection, stretch, codes, ever_bad)
+        data = data[rows]
         missing = count - (stop - start)
         if missing > 0:
             data = np.pad(data, ((0, 0), (missing, 0)), "edge")
         if rate != self.rate:
             data = data @ _resampling_weights(count, wanted, self.rate / rate)
-        return data, flags[0], flags[1:, -1][rows] > 0
+        return data, codes, stretch.bad[rows, -1]
 
 
 def window_artefact(codes: np.ndarray) -> Artefact:

@@ -12,6 +12,7 @@ from typing import Any, Self
 from vrbci.acquisition.feed import Batch, Feed
 from vrbci.acquisition.lsl.source import check_waiting
 from vrbci.acquisition.source import Marker, SourceInfo, now
+from vrbci.dsp.cleaning.base import EYES
 from vrbci.dsp.filters import MAINS
 from vrbci.dsp.preprocessor import Preprocessor
 from vrbci.engine.commands import AddNote, AdvanceClock, Command, FrameShown, RunToEnd, Say
@@ -20,6 +21,7 @@ from vrbci.engine.outputs.base import Output, Outputs
 from vrbci.engine.outputs.recorder import Recorder
 from vrbci.engine.snapshot import Snapshot, State
 from vrbci.engine.stages.base import Stage
+from vrbci.engine.stages.cleaning import CleaningStage
 from vrbci.engine.stages.source_map import SourceMapStage
 from vrbci.engine.stages.traces import TracesStage
 from vrbci.engine.timeline import Timeline
@@ -53,6 +55,8 @@ class Engine:
         The live map, by default of alpha.
     mains : tuple of float
         The frequencies of mains hum to remove, in Hz.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are removed before the stages. The recording gets the raw EEG either way.
 
     Attributes
     ----------
@@ -66,7 +70,9 @@ class Engine:
 
     fast_step = 0.5  # virtual seconds at a time, when nothing is drawn
 
-    def __init__(self, feed: Feed, mapper: SourceMapStage | None = None, mains: tuple[float, ...] = MAINS) -> None:
+    def __init__(
+        self, feed: Feed, mapper: SourceMapStage | None = None, mains: tuple[float, ...] = MAINS, clean: str = EYES
+    ) -> None:
         self.feed = feed
         self.notes = feed.source.notes
         self.messages = Messages(self.notes)
@@ -75,6 +81,7 @@ class Engine:
         self.timeline = Timeline()
         self.timer = FrameTimer()
         self.outputs = Outputs()
+        self.cleaning = CleaningStage(clean, self.outputs, self.timeline, self.notes)
         self.recorder: Recorder | None = None
         self.resources = ExitStack()
         self.position = 0
@@ -135,6 +142,7 @@ class Engine:
         self._preprocessor = Preprocessor(info.montage.positions, info.rate, self._mains)
         self._impedance_rows = impedance_rows(info.others, info.montage)
         self.timeline.begin(info.rate)
+        self.cleaning.begin(info)
         for stage in self.stages:
             stage.begin(info)
 
@@ -180,8 +188,9 @@ class Engine:
                 logger.warning("The stream has a gap at sample %d", self.position)
                 self._preprocessor.restart()
             for block in self._preprocessor.process(batch.data[:, start:stop]):
+                cleaned = self.cleaning.clean(block)
                 for stage in self.stages:
-                    stage.process(block)
+                    stage.process(cleaned)
                 self.position = block.stop
 
     def advance(self) -> None:
@@ -326,6 +335,7 @@ class Engine:
                 "filter_delay_ms": round(1000 * self.mapper.current().filter_delay),
                 "band": list(self.mapper.settings.band),
                 "peak": None if activity is None else load_grid().describe(int(activity.argmax())),
+                "removed": self.cleaning.removed,
                 "bad_channels": self.mapper.bad_channels(),
                 "recording": str(self.recorder.path) if self.recorder and feed.samples else None,
                 "notes": notes,

@@ -12,6 +12,7 @@ from vrbci.acquisition.feed import Feed
 from vrbci.acquisition.file import FileSource
 from vrbci.acquisition.source import Source
 from vrbci.decoders.buffer import EegBuffer
+from vrbci.dsp.cleaning.base import EYES, NONE
 from vrbci.dsp.filters import MAINS
 from vrbci.engine.outputs.lsl import LslOutput
 from vrbci.engine.outputs.osc import OscOutput
@@ -50,6 +51,7 @@ class RunConfig:
     consented: bool = False  # to flashing light
     mains: tuple[float, ...] = MAINS
     reading: ReadOptions | None = None
+    clean: str | None = None  # None is the eyes or, in a replay, what the recording had
 
 
 def launch(config: RunConfig, feed: Feed) -> Session:
@@ -70,6 +72,7 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     scene = config.scene
     replayed = _read_replayed(feed.source)
     context = _make_context(config, feed.source)
+    _choose_cleaning(config, context, replayed)
     if scene.spec.uses_feedback:
         config = _prepare_feedback(config, context, replayed)
     elif config.baseline:
@@ -108,6 +111,14 @@ def _make_context(config: RunConfig, source: Source) -> ParadigmContext:
         consented=config.consented or not config.real_screen,
         expects_cues=partial(_has_markers, source),
     )
+
+
+def _choose_cleaning(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> None:
+    """Clean as was asked, or else so that our own recording of this scene replays as it went."""
+    context.clean = config.clean or EYES
+    if config.clean is None and replayed is not None and replayed.settings["scene_name"] == config.scene.name:
+        context.clean = replayed.settings.get("clean", NONE)
+        context.guards_gaze = bool(replayed.settings.get("guards_gaze"))
 
 
 def _load_model(path: Path | None) -> "Model | None":
@@ -176,6 +187,8 @@ def _recorded_settings(config: RunConfig, context: ParadigmContext) -> dict[str,
         "seed": context.seed,
         "allocation": context.allocation,
         "mains": config.mains,
+        "clean": context.clean,
+        "guards_gaze": context.guards_gaze,
         "model": None if config.model is None else str(config.model.resolve()),
         "baseline": None if config.baseline is None else str(config.baseline.resolve()),
     }

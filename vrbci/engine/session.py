@@ -41,9 +41,13 @@ class Session(Engine):
         settings = MapSettings(head=paradigm.context.head)
         if protocol is not None:
             settings = replace(settings, band=protocol.reward.band)
-        super().__init__(feed, SourceMapStage(settings, optional=True), mains)
+        super().__init__(feed, SourceMapStage(settings, optional=True), mains, paradigm.context.clean)
         self.paradigm = paradigm
         paradigm.notes = self.notes
+        self.cleaning.preferred = lambda: paradigm.projection
+        self._cleans_its_own = paradigm.scene.spec.uses_feedback or paradigm.scene.spec.uses_decoder
+        if self._cleans_its_own:
+            self.cleaning.notes = []  # the scene says what it could not remove
         if not is_replay:
             feed.reserved_markers += ACTIONS
         real_screen = paradigm.context.real_screen and not feed.fast
@@ -81,4 +85,7 @@ class Session(Engine):
                 "completed": paradigm.completed,
                 "score": round(float(paradigm.score), 4),
             }
-            return outcome | paradigm.results | super().report()
+            report = outcome | paradigm.results | super().report()
+            if self._cleans_its_own:
+                report["removed"] = 0 if paradigm.projection is None else paradigm.projection.removed
+            return report

@@ -76,6 +76,7 @@ class Signals(_ReadOnlyArrays):
     frequencies: np.ndarray  # Hz
     spectrum: np.ndarray  # µV²/Hz, the mean of the good channels
     end: int = 0  # points since the start
+    uncleaned: np.ndarray | None = None  # the traces with the eyes still in; None while nothing is removed
 
 
 @dataclass(frozen=True, eq=False)

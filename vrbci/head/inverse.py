@@ -117,6 +117,9 @@ class Inverse:
         Channels to leave out.
     head : HeadModel
         What gives the lead field.
+    cleaning : ndarray, shape (channels, channels), optional
+        A `Cleaner`'s matrix. The lead field goes through it too, or frontal sources would move. The data may then be
+        cleaned or not.
 
     Attributes
     ----------
@@ -131,6 +134,7 @@ class Inverse:
         regularization: float = REGULARIZATION,
         bad: np.ndarray | None = None,
         head: HeadModel = SPHERES,
+        cleaning: np.ndarray | None = None,
     ) -> None:
         if method not in METHODS:
             raise UserError(f"There is no inverse method '{method}'. Choose one of {', '.join(METHODS)}.")
@@ -142,10 +146,13 @@ class Inverse:
         count = int(self.used.sum())
         # An orthonormal basis of average-referenced data stands in for the centring matrix.
         centring = np.linalg.svd(np.ones((1, count)))[2][1:]
-        lead_field = head.lead_field(montage.positions[montage.placed])[self.used[montage.placed]]
-        self._gains = (lead_field.reshape(count, -1).T @ centring.T).reshape(-1, 3, count - 1)
+        lead_field = head.lead_field(montage.positions[montage.placed])
         self._centring = np.zeros((count - 1, len(montage)))
         self._centring[:, self.used] = centring
+        if cleaning is not None:
+            self._centring = self._centring @ cleaning
+        gains = lead_field.reshape(len(lead_field), -1).T @ self._centring[:, montage.placed].T
+        self._gains = gains.reshape(-1, 3, count - 1)
         self._decompose(regularization)
         self._regularize(regularization)
 

@@ -15,6 +15,8 @@ import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
 from vrbci.decoders.buffer import EegBuffer
+from vrbci.dsp.cleaning.base import EYES
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.formats.table import Event
 from vrbci.formats.xdf.stored import VOID
 from vrbci.head.models.base import HeadModel
@@ -67,6 +69,10 @@ class ParadigmContext:
         Says whether the source has markers of its own.
     head : HeadModel
         The head in which sources are computed.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are learned from the baseline or the calibration, and removed.
+    guards_gaze : bool
+        Whether eye movements hold slow-potential feedback. Only the replay of a recording made without that lacks it.
     """
 
     seed: int = 0
@@ -81,6 +87,8 @@ class ParadigmContext:
     consented: bool = False
     expects_cues: Callable[[], bool] = lambda: False
     head: HeadModel = SPHERES
+    clean: str = EYES
+    guards_gaze: bool = True
 
 
 Setting = ParadigmContext  # its name in release 0.1.0
@@ -134,7 +142,7 @@ class Paradigm(ReleasedNames):
     info : SourceInfo
         The source's montage and rate, from `begin` on.
     buffer : EegBuffer
-        The cleaned EEG in µV, from `begin` on.
+        The filtered EEG in µV, from `begin` on. The eyes are still in it.
     state : SceneState
         What the views draw. Change it with `show`.
     time, played : float
@@ -182,6 +190,12 @@ class Paradigm(ReleasedNames):
         self.trial_is_void = False
         self._trial_is_open = False
         self._interrupted_at = -np.inf
+
+    @property
+    def projection(self) -> EyeProjection | None:
+        """What this paradigm takes out of the EEG: by default, what its model does."""
+        model = getattr(self, "model", None)
+        return getattr(model, "projection", None)
 
     def begin(self, info: SourceInfo) -> None:
         """Get ready for a source. It is called once, before the first tick.

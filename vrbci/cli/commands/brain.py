@@ -17,6 +17,7 @@ def brain(
     method: options.Method = "sloreta",
     regularization: options.Regularization = 0.01,
     mains: options.Mains = "both",
+    clean: options.Clean = None,
     markers: options.Markers = "",
     model: Annotated[Path | None, typer.Option(metavar="M", help="Show this decoder at work.")] = None,
     record: options.Record = None,
@@ -39,7 +40,7 @@ def brain(
     mapper = SourceMapStage(
         MapSettings(band, method, regularization), optional=not display.headless or model is not None
     )
-    engine = Engine(showing.make_feed(opened, display), mapper, options.mains_of(mains))
+    engine = Engine(showing.make_feed(opened, display), mapper, options.mains_of(mains), clean or "eyes")
 
     if model is not None:
         from vrbci.decoders.storage.model_file import load_model
@@ -49,7 +50,7 @@ def brain(
         watch(engine, decoder)
 
     if where := options.recording(record, no_record, opened.live):
-        engine.record(Recorder(None if where is True else where, {}))
+        engine.record(Recorder(None if where is True else where, {"clean": clean or "eyes"}))
 
     def make_view() -> Any:
         if model is not None:

@@ -24,6 +24,7 @@ def localize(
     method: options.Method = "sloreta",
     regularization: options.Regularization = 0.01,
     mains: options.Mains = "both",
+    clean: options.Clean = None,
     json: options.Json = False,
     reading: "ReadOptions",
 ) -> None:
@@ -38,10 +39,11 @@ def localize(
         check_output(out, ".csv", ".png", ".nii.gz", ".nii", inputs=[file, baseline])
     recording = read_recording(file, reading)
     before = read_recording(baseline, reading) if baseline else None
-    result = offline.localize(recording, MapSettings(band, method, regularization), before, options.mains_of(mains))
+    settings = MapSettings(band, method, regularization)
+    result = offline.localize(recording, settings, before, options.mains_of(mains), clean or "eyes")
     if out is not None:
         _save(out, result)
-    output.note(*recording.notes)
+    output.note(*recording.notes, *result.notes)
     peak = load_grid().describe(result.peak)
     regions = region_rows(result.values)
     bad = recording.montage.names(result.bad)
@@ -52,6 +54,7 @@ def localize(
                 "regions": regions,
                 "bad_channels": bad,
                 "clean_seconds": result.clean_seconds,
+                "removed": result.removed,
                 "band": band,
                 "method": method,
                 "unit": result.unit,
@@ -59,8 +62,8 @@ def localize(
             }
         )
         return
-    clean = f"{result.clean_seconds:.0f} of {result.seconds:.0f} s clean"
-    print(f"{result.info.title}: {clean}; bad electrodes: {', '.join(bad) or 'none'}")
+    share = f"{result.clean_seconds:.0f} of {result.seconds:.0f} s clean"
+    print(f"{result.info.title}: {share}; bad electrodes: {', '.join(bad) or 'none'}")
     print(f"Peak: {output.peak_text(peak)}\n")
     _print_regions(regions[:10], result.unit)
 

@@ -65,6 +65,7 @@ def run(
     lsl_out: Annotated[bool, _option("Outputs", "Publish evidence and commands over LSL.", "--lsl-out")] = False,
     osc: Annotated[str | None, _option("Outputs", "Send them over OSC.", metavar="[HOST:]PORT")] = None,
     mains: options.Mains = "both",
+    clean: options.Clean = None,
     markers: options.Markers = "",
     json: options.Json = False,
     changes: dict[str, dict[str, Any]],
@@ -93,7 +94,9 @@ def run(
         loaded, participant, display.seed, model, switch, save_model, learn, baseline, lsl_out=lsl_out, osc=osc
     )
     plan = replace(plan, recording=options.recording(record, no_record, live), real_screen=not display.headless)
-    session = launch(replace(plan, mains=options.mains_of(mains), reading=reading), showing.make_feed(opened, display))
+    session = launch(
+        replace(plan, mains=options.mains_of(mains), reading=reading, clean=clean), showing.make_feed(opened, display)
+    )
 
     def make_view() -> Any:
         from vrbci.render.scenes.registry import view_for

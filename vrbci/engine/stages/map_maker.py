@@ -7,6 +7,7 @@ import numpy as np
 
 from vrbci.analysis.band_covariance import FEWEST_CLEAN_SECONDS, MapSettings, decibels, enough_electrodes
 from vrbci.dsp.artefacts import WORDS, Artefact
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.ring import Ring
 from vrbci.engine.snapshot import BrainMap, MapControls
 from vrbci.head.grid import load_grid
@@ -38,6 +39,7 @@ class MapInputs:
     samples: int
     restarts: int  # how often the values have changed their meaning, so that the scale and the course start afresh
     restarted_at: int  # in samples
+    projection: EyeProjection | None = None  # what the EEG was cleaned by
 
 
 class MapMaker:
@@ -48,12 +50,13 @@ class MapMaker:
         self._rate = rate
         self._settings = settings
         self._lock = threading.Lock()
-        self._build_inverse(np.zeros(len(montage), bool))
+        self._build_inverse(np.zeros(len(montage), bool), None)
         self._inverse.activity(np.eye(len(montage)))  # its first use is slow
         self._restart(0, 0)
 
-    def _build_inverse(self, bad: np.ndarray) -> None:
-        self._inverse = self._settings.make_inverse(self._montage, bad)
+    def _build_inverse(self, bad: np.ndarray, projection: EyeProjection | None) -> None:
+        self._inverse = self._settings.make_inverse(self._montage, bad, projection)
+        self._projection = projection
         self._bad = bad
         self._baseline: np.ndarray | None = None
         self._resolution: np.ndarray | None = None
@@ -73,8 +76,8 @@ class MapMaker:
             good = (self._montage.placed & ~inputs.bad).sum()
             return replace(blank, held=f"only {good} of {len(self._montage)} electrodes give EEG; check the cap")
         with self._lock:
-            if (inputs.bad != self._bad).any():
-                self._build_inverse(inputs.bad)
+            if (inputs.bad != self._bad).any() or inputs.projection is not self._projection:
+                self._build_inverse(inputs.bad, inputs.projection)
             if inputs.restarts != self._restarts:
                 self._restart(inputs.restarts, inputs.restarted_at)
             if controls.shows_resolution:

@@ -147,6 +147,7 @@ class SourceMapStage(Stage):
             samples=covariance.samples,
             restarts=self._restarts,
             restarted_at=self._restarted_at,
+            projection=covariance.projection,
         )
         return partial(self._maker.make, inputs)
 
@@ -167,4 +168,5 @@ class SourceMapStage(Stage):
         summary = self._covariance.summary()
         if summary is None:
             return None
-        return self.settings.make_inverse(self._covariance.montage, summary.bad).activity(summary.covariance)
+        inverse = self.settings.make_inverse(self._covariance.montage, summary.bad, self._covariance.projection)
+        return inverse.activity(summary.covariance)

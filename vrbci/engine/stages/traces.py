@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.filters import power_spectrum
 from vrbci.dsp.preprocessor import Block
 from vrbci.dsp.quality import is_bad
@@ -20,6 +21,12 @@ _SPECTRUM_FROM_HZ = 1
 _SPECTRUM_TO_HZ = 45
 
 
+def _referenced(traces: np.ndarray, good: np.ndarray) -> np.ndarray:
+    if good.sum() < _FEWEST_FOR_AVERAGE_REFERENCE:
+        return traces
+    return traces - traces[good].mean(0)
+
+
 class TracesStage(Stage):
     """Keeps the last seconds of EEG, thinned for the eye, and gives them to snapshots with their spectrum."""
 
@@ -31,11 +38,14 @@ class TracesStage(Stage):
         self._quality = np.zeros(len(info.montage), np.uint8)
         self._spectrum = (np.zeros(0), np.zeros(0))
         self._spectrum_at = 0
+        self._projection: EyeProjection | None = None
 
     def process(self, block: Block) -> None:
-        """Keep every few samples of the block."""
+        """Keep every few samples of the block. They are kept uncleaned, and cleaned when someone looks."""
+        wide = (block.uncleaned or block).wide
+        self._projection = block.projection
         kept = slice(-block.start % self._stride, None, self._stride)
-        self._ring.write(np.vstack([block.wide[:, kept], block.artefacts[kept]]))
+        self._ring.write(np.vstack([wide[:, kept], block.artefacts[kept]]))
         self._quality = block.quality
 
     def capture(self, detailed: bool) -> Contribution:
@@ -45,20 +55,25 @@ class TracesStage(Stage):
         recent = self._ring.newest(self._ring.capacity)
         quality = self._quality.copy()
         end = self._ring.end
-        return lambda snapshot: replace(snapshot, signals=self._make_signals(recent, quality, end))
+        projection = self._projection
+        return lambda snapshot: replace(snapshot, signals=self._make_signals(recent, quality, end, projection))
 
-    def _make_signals(self, recent: np.ndarray, quality: np.ndarray, end: int) -> Signals:
+    def _make_signals(
+        self, recent: np.ndarray, quality: np.ndarray, end: int, projection: EyeProjection | None
+    ) -> Signals:
         good = ~is_bad(quality)
-        traces = recent[:-1]
-        if good.sum() >= _FEWEST_FOR_AVERAGE_REFERENCE:
-            traces = traces - traces[good].mean(0)
+        traces = _referenced(recent[:-1], good)
+        uncleaned = None
+        if projection is not None:
+            uncleaned = traces
+            traces = _referenced(projection.apply(recent[:-1], ~good), good)
         seconds = traces.shape[1] / self._rate
         stale = end - self._spectrum_at >= _SPECTRUM_EVERY_SECONDS * self._rate
         if stale and seconds >= 1 and good.any():
             self._spectrum = self._mean_spectrum(traces[good])
             self._spectrum_at = end
         frequencies, spectrum = self._spectrum
-        return Signals(traces, recent[-1], seconds, quality, frequencies, spectrum, end)
+        return Signals(traces, recent[-1], seconds, quality, frequencies, spectrum, end, uncleaned)
 
     def _mean_spectrum(self, traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         frequencies, power = power_spectrum(traces, self._rate)

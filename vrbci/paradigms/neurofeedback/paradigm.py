@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrbci.acquisition.source import SourceInfo
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError
 from vrbci.formats.xdf.stored import BLOCK_KINDS, FEEDBACK_COLUMNS, SIGNAL
 from vrbci.paradigms.base import THRESHOLD, Paradigm, ParadigmContext, Script, Steps
@@ -16,7 +17,7 @@ from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import FeedbackState
 
 INSTRUCTIONS = {
-    "baseline": "Sit still with your eyes open, and let your mind wander.",
+    "baseline": "Sit still with your eyes open, blink as usual, and let your mind wander.",
     "training": "Find the state of mind that raises the feedback, and stay in it.",
     "rest": "Rest. You may move and blink.",
     "transfer": "Do what worked before. This time there is no feedback.",
@@ -43,7 +44,7 @@ class Feedback(Paradigm):
         super().__init__(scene, context)
         assert scene.feedback is not None
         self.settings = scene.feedback
-        self.z_score = BaselineZScore(scene, context.head)
+        self.z_score = BaselineZScore(scene, context.head, context.clean, context.guards_gaze)
         self.blocks = sequence(scene.block, self.rng)
         self.buffer_seconds = 5 + max(block.seconds for block in self.blocks if block.kind == "baseline")
         self.threshold = self.settings.threshold
@@ -59,6 +60,11 @@ class Feedback(Paradigm):
         self._rewarded_ticks = 0
         has_sham = context.allocation == "sham" or any(block.sham for block in self.blocks)
         self.show(blinded=self.settings.blind or has_sham)
+
+    @property
+    def projection(self) -> EyeProjection | None:
+        """The eyes that were learned from the baseline."""
+        return self.z_score.projection
 
     def begin(self, info: SourceInfo) -> None:
         """Fit the signals to the cap. A baseline from a file takes the place of the first block."""

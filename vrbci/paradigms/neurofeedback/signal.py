@@ -140,7 +140,7 @@ class FeedbackSignal:
         measure = "slow potential" if self.settings.slow else band_text(self.band)
         return f"{measure}, {self.place}"
 
-    def aim(self, bad: np.ndarray, inverse: Inverse | None) -> bool:
+    def aim(self, bad: np.ndarray, inverse: Inverse | None, cleaning: np.ndarray | None = None) -> bool:
         """Make the filters in space, doing without the bad electrodes.
 
         Parameters
@@ -148,6 +148,8 @@ class FeedbackSignal:
         bad : ndarray of bool, shape (channels,)
         inverse : Inverse or None
             One that leaves out those electrodes. None if too few remain.
+        cleaning : ndarray, shape (channels, channels), optional
+            The matrix that takes the eyes out. The inverse must have been built through it.
 
         Returns
         -------
@@ -163,6 +165,8 @@ class FeedbackSignal:
         self._filters = np.eye(len(bad))[self.rows]
         if good.sum() >= _FEWEST_FOR_AVERAGE:
             self._filters = self._filters - good / good.sum()
+        if cleaning is not None:
+            self._filters = self._filters @ cleaning
         return bool(good[self.rows].all())
 
     def _region_filters(self, inverse: Inverse, memberships: np.ndarray) -> np.ndarray:

@@ -7,16 +7,24 @@ import numpy as np
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.training.trials import rows_for
 from vrbci.dsp.artefacts import WORDS, Artefact
+from vrbci.dsp.cleaning.base import EYES
+from vrbci.dsp.cleaning.eye_field import near_eyes
+from vrbci.dsp.cleaning.eyes import remaining_artefacts
+from vrbci.dsp.cleaning.learning import Learned, Stretch
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.filters import power_spectrum
 from vrbci.errors import listing
+from vrbci.head.eyes import find_eyes
 from vrbci.head.inverse import Inverse
 from vrbci.head.models.base import HeadModel
 from vrbci.head.montage import FEWEST_FOR_INVERSE
+from vrbci.paradigms.neurofeedback.eye_guards import EYES_HOLD_SLOW, EYES_UNSEEN, GazeWatch, LeakWatch, LeftoverWatch
 from vrbci.paradigms.neurofeedback.signal import FeedbackSignal
 from vrbci.paradigms.scene_file import Scene
 
 FEWEST_CLEAN_SECONDS = 3.0
 BASELINE_RATE = 32  # values a second that a baseline keeps
+_AMPLE_CLEAN_SECONDS = 10.0
 _USUAL_ALPHA_HZ = 10.0
 _LEAST_PEAK_HEIGHT = 0.5  # in log power, above the 1/f slope
 _LOST_SHARE = 0.25  # an electrode that is bad for more of the baseline is not used at all
@@ -24,6 +32,7 @@ _BASELINE_SPOILED_SECONDS = 0.5  # after an artefact
 _SPOILED_SECONDS = 0.25  # with the flags' own hold, this clears an artefact out of the filters
 _SUDDEN_SECONDS = 0.06
 _SUDDEN_RATIO = 30.0  # to the baseline's roughness; half of it is enough when it fills the whole window
+_BLINKS_REACH_HZ = 8  # a band that begins lower can be moved by a trace of a blink
 _TINY = 1e-6
 
 
@@ -62,6 +71,18 @@ def _clean_samples(flagged: np.ndarray, rate: float) -> np.ndarray:
     return recent_flags == 0
 
 
+def _baseline_samples(
+    stretch: Stretch, codes: np.ndarray, lost: np.ndarray, projection: EyeProjection | None
+) -> np.ndarray:
+    """Mark the samples that set a baseline's scale. Removed blinks are among them only if too little else is left."""
+    has_bad_channel = stretch.bad[~lost].any(axis=0)
+    clean = _clean_samples((codes > 0) | has_bad_channel, stretch.rate)
+    if projection is None or clean.sum() >= _AMPLE_CLEAN_SECONDS * stretch.rate:
+        return clean
+    remaining = remaining_artefacts(projection, stretch, codes, lost)
+    return _clean_samples((remaining > 0) | has_bad_channel, stretch.rate)
+
+
 class BaselineZScore:
     """Scales a protocol's signals by their mean and spread in a baseline.
 
@@ -71,6 +92,10 @@ class BaselineZScore:
         A scene with a `feedback` table.
     head : HeadModel
         The head in which regions' activity is computed.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are learned from the baseline and removed.
+    guards_gaze : bool
+        Whether eye movements hold a slow potential.
 
     Attributes
     ----------
@@ -80,13 +105,17 @@ class BaselineZScore:
         The reward's z-scores in the clean baseline, at `BASELINE_RATE`, once `calibrated`.
     alpha_peak : float or None
         In Hz, if the protocol follows it and the baseline had one.
+    projection : EyeProjection or None
+        The eyes that are removed, once `calibrated`.
     """
 
-    def __init__(self, scene: Scene, head: HeadModel) -> None:
+    def __init__(self, scene: Scene, head: HeadModel, clean: str = EYES, guards_gaze: bool = True) -> None:
         assert scene.feedback is not None
         settings = scene.feedback
         self._settings = settings
         self._head = head
+        self._clean = clean
+        self._guards_gaze = guards_gaze
         delay = settings.delay_ms / 1000
 
         # Values are log powers, so a ratio or an asymmetry is a sum with signs.
@@ -108,6 +137,9 @@ class BaselineZScore:
         self._mix[0, : len(signs)] = signs
         self.calibrated = False
         self.alpha_peak: float | None = None
+        self.projection: EyeProjection | None = None
+        self._leftovers: LeftoverWatch | None = None
+        self._leaks = LeakWatch()
 
     def begin(self, buffer: EegBuffer, notes: list[str]) -> None:
         """Get ready to read from this buffer. What the operator should know is added to `notes`."""
@@ -139,11 +171,13 @@ class BaselineZScore:
     def calibrate(self, buffer: EegBuffer, start: float, end: float) -> bool:
         """Make a stretch of a buffer, in seconds, the baseline. Returns False if too little of it is clean."""
         rate = self._buffer.rate
-        data, codes, bad = self._stretch_of(buffer, start, end)
+        stretch, codes = self._stretch_of(buffer, start, end)
         if len(codes) == 0:
             return False
-        lost = bad.mean(axis=1) > _LOST_SHARE
-        clean = _clean_samples((codes > 0) | bad[~lost].any(axis=0), rate)
+        data = stretch.data
+        lost = stretch.bad.mean(axis=1) > _LOST_SHARE
+        eyes = find_eyes(self._buffer.montage, [stretch]) if self._clean == EYES else Learned(None)
+        clean = _baseline_samples(stretch, codes, lost, eyes.projection)
         moments = np.arange(0, len(codes), rate / BASELINE_RATE).astype(int)
         moments = moments[clean[moments]]
         if len(moments) < FEWEST_CLEAN_SECONDS * BASELINE_RATE or lost.all():
@@ -153,23 +187,38 @@ class BaselineZScore:
         self._baseline_vectors = [signal.samples(data)[:, moments] for signal in self.signals]
         self._usual_roughness = _roughness(data)[:, clean[2:]].mean(axis=1) + _TINY
         self._lost = lost
+        self._blinks_can_leak = any(term.settings.slow or term.band[0] < _BLINKS_REACH_HZ for term in self._terms)
+        self.projection = eyes.projection
+        self._leftovers = None if eyes.projection is None else LeftoverWatch(eyes.projection, rate)
         self._aim(lost)
         self.calibrated = not self._trouble
+        if self.calibrated:
+            self._note_eyes(eyes.note)
         return self.calibrated
 
-    def _stretch_of(self, buffer: EegBuffer, start: float, end: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Give `buffer.span` in the live source's channels and at its rate."""
+    def _note_eyes(self, why_not_removed: str) -> None:
+        if self._gaze is not None and not self._gaze.sees_eyes:
+            self._notes.append(EYES_UNSEEN)
+            return
+        if why_not_removed:
+            self._notes.append(why_not_removed)
+        if self._gaze is not None:
+            self._notes.append(EYES_HOLD_SLOW)
+
+    def _stretch_of(self, buffer: EegBuffer, start: float, end: float) -> tuple[Stretch, np.ndarray]:
+        """Give `buffer.stretch` in the live source's channels and at its rate."""
         rows = rows_for(self._buffer.montage, buffer, "this source")
-        data, codes, bad = buffer.span(start, end)
-        data = data[rows]
-        bad = bad[rows]
-        if buffer.rate == self._buffer.rate:
-            return data, codes, bad
+        stretch, codes = buffer.stretch(start, end)
+        stretch = stretch.pick(rows)
+        rate = self._buffer.rate
+        if buffer.rate == rate:
+            return stretch, codes
         from scipy.signal import resample
 
-        count = max(1, round(data.shape[1] * self._buffer.rate / buffer.rate))
+        count = max(1, round(len(codes) * rate / buffer.rate))
         nearest = np.linspace(0, len(codes) - 1, count).astype(int)
-        return np.asarray(resample(data, count, axis=1)), codes[nearest], bad[:, nearest]
+        data = np.asarray(resample(stretch.data, count, axis=1))
+        return Stretch(data, stretch.other_artefacts[nearest], stretch.bad[:, nearest], rate), codes[nearest]
 
     def _follow_alpha_peak(self, data: np.ndarray) -> None:
         self.alpha_peak = alpha_peak(data, self._buffer.rate)
@@ -183,8 +232,9 @@ class BaselineZScore:
     def _aim(self, bad: np.ndarray) -> None:
         """Do without the bad electrodes. The baseline is valued again too, or losing one would pass for learning."""
         self._bad = bad
-        inverse = self._inverse_without(bad)
-        usable = [signal.aim(bad, inverse) for signal in self.signals]
+        cleaning = None if self.projection is None else self.projection.matrix(bad)
+        inverse = self._inverse_without(bad, cleaning)
+        usable = [signal.aim(bad, inverse, cleaning) for signal in self.signals]
         if not all(usable):
             self._trouble = f"poor contact at {listing(self._buffer.montage.names(bad), 3)}"
             return
@@ -194,15 +244,27 @@ class BaselineZScore:
         self._spread = np.maximum(values.std(axis=1), _TINY)
         self.baseline_z = (values[0] - self._centre[0]) / self._spread[0]
         used_rows = np.concatenate([signal.rows for signal in self.signals])
+        if self.projection is not None:
+            # Cleaning carries the noise of an electrode near the eyes to all the others.
+            used_rows = np.r_[used_rows, np.flatnonzero(near_eyes(self._buffer.montage.positions))]
         self._watched_rows = np.setdiff1d(used_rows, np.flatnonzero(bad))
+        self._watch_gaze(bad)
 
-    def _inverse_without(self, bad: np.ndarray) -> Inverse | None:
+    def _watch_gaze(self, bad: np.ndarray) -> None:
+        """Set the guard against eye movements, if a term of the reward is a slow potential."""
+        self._gaze: GazeWatch | None = None
+        slow_terms = [index for index, term in enumerate(self._terms) if term.settings.slow]
+        if slow_terms and self._guards_gaze:
+            self._slow_term = slow_terms[0]
+            self._gaze = GazeWatch(self._buffer.montage.positions, bad, self._baseline_vectors[self._slow_term])
+
+    def _inverse_without(self, bad: np.ndarray, cleaning: np.ndarray | None) -> Inverse | None:
         montage = self._buffer.montage
         is_needed = any(signal.at_sources for signal in self.signals)
         fewest = max(FEWEST_FOR_INVERSE, montage.placed.sum() / 2)
         if not is_needed or (montage.placed & ~bad).sum() < fewest:
             return None
-        return Inverse(montage, bad=bad, head=self._head)
+        return Inverse(montage, bad=bad, head=self._head, cleaning=cleaning)
 
     def _absolute_values(self, vectors: list[np.ndarray]) -> np.ndarray:
         """Turn each signal's vectors into a row for the reward, and then one for each inhibit."""
@@ -213,25 +275,37 @@ class BaselineZScore:
         """Measure the moment at `time` seconds of signal, which is `seconds` after the last one measured."""
         rate = self._buffer.rate
         longest_filter = max(len(signal.taps) for signal in self.signals)
-        data, codes, bad = self._buffer.span(time - longest_filter / rate, time)
+        recent, codes = self._buffer.stretch(time - longest_filter / rate, time)
+        data = recent.data
         if len(codes) == 0:
             return Reading(held=WORDS[Artefact.SETTLING])
         # Before any return, since a slow potential's integral must not miss a tick.
         vectors = [signal.sample(data, seconds) for signal in self.signals]
-        artefact = Artefact(codes[-round(_SPOILED_SECONDS * rate) :].max())
+        newest = slice(-round(_SPOILED_SECONDS * rate), None)
+        artefact = Artefact(codes[newest].max())
         if not self.calibrated:
             return Reading(held=WORDS[artefact])
-        bad_now = bad[:, -1] | self._lost
+        bad_now = recent.bad[:, -1] | self._lost
         if (bad_now != self._bad).any():
             self._aim(bad_now)
         if self._trouble:
             return Reading(held=self._trouble)
+        is_flagged = artefact != Artefact.NONE
+        if is_flagged and self._leftovers is not None:
+            is_removed = self._leftovers.is_removed(time, data, bad_now)
+            other = Artefact(recent.other_artefacts[newest].max())
+            if is_removed or other != Artefact.NONE:
+                artefact = other
         if artefact != Artefact.NONE:
             return Reading(held=WORDS[artefact])
+        if self._gaze is not None and self._gaze.has_moved(vectors[self._slow_term]):
+            return Reading(held="eye movement")
         if self._is_suddenly_noisy(data):
             return Reading(held="sudden noise")
         z_scores = (self._absolute_values(vectors) - self._centre) / self._spread
         reward_z, *inhibit_z = z_scores.tolist()
+        if self._blinks_can_leak and self._leaks.leaks(reward_z, is_flagged, seconds):
+            return Reading(held=WORDS[Artefact.BLINK])
         return Reading(reward_z, self._first_inhibit_over_limit(inhibit_z))
 
     def _is_suddenly_noisy(self, data: np.ndarray) -> bool:
