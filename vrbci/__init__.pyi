@@ -18,6 +18,7 @@ from .decoders.api import save_model as save_model
 from .decoders.api import train as train
 from .decoders.base import OnTrials as OnTrials
 from .decoders.base import Scoring as Scoring
+from .decoders.imagery.estimator import Imagery as Imagery
 from .decoders.imagery.riemann import CSP as CSP
 from .decoders.imagery.riemann import Riemann as Riemann
 from .decoders.imagery.switch import Switch as Switch

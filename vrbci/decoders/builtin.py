@@ -2,8 +2,9 @@
 
 from vrbci.decoders.registry import Method
 
-FURIA = Method("vrbci.decoders.interpretable.estimators:Furia")
-FURIA_RULES = Method("vrbci.decoders.interpretable.estimators:FuriaRules")
+IMAGERY = Method("vrbci.decoders.imagery.estimator:Imagery", task="recentred")
+FURIA = Method("vrbci.decoders.interpretable.estimators:Furia", needs_sources=True)
+FURIA_RULES = Method("vrbci.decoders.interpretable.estimators:FuriaRules", needs_sources=True)
 BANDPOWER_RULES = Method("vrbci.decoders.interpretable.estimators:BandPowerRules")
 MU_LEVELS = Method("vrbci.decoders.interpretable.estimators:MuLevels")
 CSP = Method("vrbci.decoders.imagery.riemann:CSP")

@@ -37,6 +37,8 @@ class Method:
         The rate in Hz at which its windows are cut, if not the source's own.
     task : str, optional
         Its key in `vrbci.decoders.tasks.TASKS`, if not its kind.
+    needs_sources : bool
+        Whether it computes sources, so that a scene can refuse too small a cap before calibrating.
     """
 
     estimator: str
@@ -46,6 +48,7 @@ class Method:
     central_channels: int | None = None
     rate: float | None = None
     task: str | None = None
+    needs_sources: bool = False
 
     def load(self) -> type[Any]:
         """Import the estimator's class."""

@@ -1,12 +1,14 @@
 """A model on a stream. `evaluate` and the scenes both decide through this."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from vrbci.decoders.base import SLIDING_SECONDS
 from vrbci.decoders.buffer import EegBuffer, window_artefact
 from vrbci.decoders.model import Model, interpolate_bad_channels
+from vrbci.decoders.online.recentring import RecentringRule
 from vrbci.decoders.online.rules import STEP_SECONDS, Decision
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.training.trials import rows_for
@@ -57,6 +59,12 @@ class OnlineDecoder:
         longest = model.recipe.lead + (model.recipe.about.window_seconds or SLIDING_SECONDS)
         self.sliding_seconds = min(model.recipe.seconds, longest)
         self._steps = int(start / STEP_SECONDS)
+        self._noted_trials: list[tuple[float, str | None]] = []
+
+    @property
+    def estimator(self) -> Any:
+        """The estimator that decides on this stream: the model's own, or a copy that adapts."""
+        return self._rule.estimator
 
     def _match_channels(self) -> tuple[np.ndarray, np.ndarray]:
         """Find each channel's row in the buffer, and which are absent. A few absent ones are treated as bad."""
@@ -98,18 +106,39 @@ class OnlineDecoder:
         recipe = self.model.recipe
         return self.buffer.holds(cue + recipe.span[1], recipe.seconds - recipe.lead)
 
-    def on_cue(self, cue: float) -> tuple[np.ndarray, Artefact]:
-        """Give the raw scores, (classes,), of the trained window after a cue, and its artefact."""
+    def on_cue(self, cue: float, label: str | None = None) -> tuple[np.ndarray, Artefact]:
+        """Give the raw scores, (classes,), of the trained window after a cue, and its artefact.
+
+        A decoder that adapts re-centres on the window. Given the trial's class, it learns from it, after scoring it.
+        """
         recipe = self.model.recipe
         earliest = cue + self.buffer.epochs[0] if self.buffer.epochs else -np.inf
         window, artefact = self._window(cue + recipe.span[1], recipe.seconds, earliest)
+        if isinstance(self._rule, RecentringRule):
+            return self._rule.take_trial(window, artefact, label), artefact
         return self._rule.estimator.scores(window)[0], artefact
+
+    def note_trial(self, cue: float, label: str | None = None) -> None:
+        """Have a decoder that adapts take a cued trial, as `on_cue` does, as soon as its window is whole."""
+        if isinstance(self._rule, RecentringRule):
+            self._noted_trials.append((cue, label))
+
+    def expect_task(self, expected: bool) -> None:
+        """Say whether the person is being asked to do a task. Until told, a decoder assumes that they always are.
+
+        One that adapts re-centres only on those stretches: it learned where the middle lies among tasks, and the
+        pauses between them lie elsewhere.
+        """
+        if isinstance(self._rule, RecentringRule):
+            self._rule.expect_task(expected)
 
     def catch_up(self, until: float = np.inf) -> Iterator[Decision]:
         """Yield a decision for every eighth of a second that the buffer has gained."""
         while (self._steps + 1) * STEP_SECONDS <= min(until, self.buffer.seconds) + 1e-9:
             self._steps += 1
             time = self._steps * STEP_SECONDS
+            while self._noted_trials and self._noted_trials[0][0] + self.model.recipe.span[1] <= time:
+                self.on_cue(*self._noted_trials.pop(0))
             if time >= self.sliding_seconds:
                 yield self.decide(time)
 

@@ -14,6 +14,8 @@ import numpy as np
 
 from vrbci import __version__, limits
 from vrbci.decoders.base import Linear
+from vrbci.decoders.imagery.centre import Centre
+from vrbci.decoders.imagery.estimator import Imagery
 from vrbci.decoders.imagery.riemann import CSP, Riemann, Tangent
 from vrbci.decoders.imagery.switch import Switch, SwitchRiemann
 from vrbci.decoders.interpretable.estimators import BandPowerRules, Furia, FuriaRules, MuLevels
@@ -49,6 +51,8 @@ STORED_TYPES: dict[str, type[Any]] = {
     "FuriaRules": FuriaRules,
     "BandPowerRules": BandPowerRules,
     "MuLevels": MuLevels,
+    "Centre": Centre,
+    "Imagery": Imagery,
     "CSP": CSP,
     "Riemann": Riemann,
     "Switch": Switch,

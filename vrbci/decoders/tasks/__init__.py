@@ -3,6 +3,7 @@
 from vrbci.decoders.tasks.base import Task
 from vrbci.decoders.tasks.cued import FlickerTask, ImageryTask
 from vrbci.decoders.tasks.flashes import FlashTask
+from vrbci.decoders.tasks.recentred import RecentredTask
 from vrbci.decoders.tasks.switch import SwitchTask
 from vrbci.decoders.training.trials import Recipe
 
@@ -10,6 +11,7 @@ TASKS: dict[str, type[Task]] = {
     "trials": ImageryTask,
     "flicker": FlickerTask,
     "switch": SwitchTask,
+    "recentred": RecentredTask,
     "flashes": FlashTask,
 }
 
