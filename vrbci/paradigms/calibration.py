@@ -1,6 +1,7 @@
 """What all decoder-driven paradigms share: calibration, training, and a switch that gates control."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from vrbci.dsp.artefacts import WORDS
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
 from vrbci.formats.xdf.stored import VOID
-from vrbci.head.montage import FEWEST_FOR_INVERSE
+from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.paradigms.base import Paradigm, ParadigmContext, Script, Steps
 from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import EvidenceBar
@@ -43,6 +44,16 @@ OnCue = Callable[[str | None], object]  # told the class as its cue appears, and
 def prompt_for(name: str) -> str:
     """Word a class as an instruction to the participant."""
     return PROMPTS.get(name, f"Think: {name}")
+
+
+def _methods_of_kind(kind: str) -> list[str]:
+    """List the decoders of a kind, passing over any plug-in that cannot be loaded."""
+    names = []
+    for name in METHODS:
+        with suppress(UserError):
+            if METHODS[name].kind == kind:
+                names.append(name)
+    return names
 
 
 class DecoderParadigm(Paradigm):
@@ -97,7 +108,7 @@ class DecoderParadigm(Paradigm):
             raise UserError(f"The scene {self.scene.name} cannot work without training. Leave out --untrained.")
         kind = METHODS[self.usual_method].kind
         if self.method not in METHODS or METHODS[self.method].kind != kind:
-            fitting = [name for name, method in METHODS.items() if method.kind == kind]
+            fitting = _methods_of_kind(kind)
             raise UserError(
                 f"{self.scene.path}: decoder.method: expected one of {listing(fitting, 12)}, but found '{self.method}'."
             )
@@ -120,13 +131,22 @@ class DecoderParadigm(Paradigm):
         super().begin(info)
         if self.model is not None:
             self.adopt(self.model)
-        elif self.method.startswith("furia"):
-            if not self.scene.decoder.method and info.montage.placed.sum() < FEWEST_FOR_INVERSE:
-                self.method = _SMALL_CAP_METHOD
-            else:
-                info.montage.require_inverse()  # at once, not after five minutes of calibration
+        else:
+            self.check_cap(info.montage)
         if self.context.switch is not None:
             self._gate = self._start_decoder(self.context.switch)
+
+    def check_cap(self, montage: Montage) -> None:
+        """Refuse a cap that the method cannot use, at once and not after five minutes of calibration.
+
+        Where the scene names no method, one that suits the cap takes the usual one's place.
+        """
+        if not METHODS[self.method].needs_sources:
+            return
+        if not self.scene.decoder.method and montage.placed.sum() < FEWEST_FOR_INVERSE:
+            self.method = _SMALL_CAP_METHOD
+        else:
+            montage.require_inverse()
 
     def _start_decoder(self, model: Model) -> OnlineDecoder:
         switch = self.scene.switch
@@ -266,7 +286,9 @@ class DecoderParadigm(Paradigm):
         if self.alarm:
             raise UserError(f"Calibration stopped: {self.alarm}")
 
-    def cue_trials(self, order: list[str], rest: float, during: OnCue | None = None) -> Steps[list[Event]]:
+    def cue_trials(
+        self, order: list[str], rest: float, during: OnCue | None = None, after: Callable[[Event], str] | None = None
+    ) -> Steps[list[Event]]:
         """Cue each class in turn, for calibration. A void trial is done again.
 
         Parameters
@@ -277,6 +299,8 @@ class DecoderParadigm(Paradigm):
             Seconds before each cue. Up to one more is added at random.
         during : callable, optional
             Called with the class as its cue appears, and with None at each rest. By default it sets `intent.imagine`.
+        after : callable, optional
+            Called with the marker of each whole trial, as it ends. What it returns is added to the tally.
 
         Returns
         -------
@@ -287,10 +311,13 @@ class DecoderParadigm(Paradigm):
         events: list[Event] = []
         self._void_cues = []
         self.show(phase="calibrate")
+        remark = ""
         for done, name in enumerate(order):
-            self.show(progress=done / len(order), tally=f"Calibration {done + 1} of {len(order)}")
+            self.show(progress=done / len(order), tally=f"Calibration {done + 1} of {len(order)}{remark}")
             event = yield from self.until_whole(self._cue_trial, name, rest, during)
             events.append(event)
+            if after is not None:
+                remark = f" · {after(event)}"
         during(None)
         self.show(cue=None, prompt="", progress=1.0)
         yield from self.wait(1)

@@ -51,7 +51,8 @@ class DecoderSettings(Section):
     """Which decoder is calibrated, and on how many cues."""
 
     method: Word = ""  # empty means the paradigm's usual one
-    untrained: bool = False  # no calibration, for scenes that flash
+    untrained: bool = False  # no calibration, for scenes that flash or use `imagery`
+    search: Annotated[Literal["if-needed", "always", "never"], AnyCase] = "if-needed"  # for the best pair of tasks
     trials: int = Field(10, ge=5, le=100)  # of each class, in calibration
     cue_seconds: float = Field(4, ge=2.5, le=20)
     rest_seconds: float = Field(2, ge=1, le=20)

@@ -57,6 +57,12 @@ def correct_prior(
     return weights, float(-weights @ midpoint)
 
 
+def _d_prime(low: np.ndarray, high: np.ndarray) -> float:
+    if min(len(low), len(high)) < _FEWEST_FOR_A_MIDPOINT:
+        return 0.0
+    return float((high.mean() - low.mean()) / np.sqrt((low.var(ddof=1) + high.var(ddof=1)) / 2 + 1e-12))
+
+
 def _names_of_event_codes(X: TrialsLike, y: Labels) -> dict[Any, str]:
     """Look up what MNE epochs call their event codes, if those codes are the labels."""
     parts: list[Any] = list(X) if isinstance(X, list | tuple) else [X]
@@ -191,7 +197,8 @@ class Imagery(Scoring, OnTrials):
         first, second = self._pairs()[number]
         direction = self.directions_[number]
         own = chosen & np.isin(self.seen_classes_, (first, second))
-        spread = np.std(self.features_[own | (self.seen_classes_ == _UNLABELLED)] @ direction)
+        typical = own | (self.seen_classes_ == _UNLABELLED)
+        spread = np.std(self.features_[typical] @ direction) if typical.any() else np.inf
         start = _PRIOR_WEIGHT * direction / (spread + 1e-12)
         signs = np.where(self.seen_classes_[own] == second, 1.0, -1.0)
         return correct_prior(self.features_[own], signs, start, self.relevances_[number])
@@ -265,8 +272,6 @@ class Imagery(Scoring, OnTrials):
             for held in np.unique(turn[in_pair]):
                 weights, offset = self._solve_pair(number, turn != held)
                 leads[turn == held] = self.features_[turn == held] @ weights + offset
-            low = leads[self.seen_classes_ == first]
-            high = leads[self.seen_classes_ == second]
             names = (str(self.classes_[first]), str(self.classes_[second]))
-            separations[names] = float((high.mean() - low.mean()) / np.sqrt((low.var() + high.var()) / 2 + 1e-12))
+            separations[names] = _d_prime(leads[self.seen_classes_ == first], leads[self.seen_classes_ == second])
         return separations

@@ -29,6 +29,8 @@ class Cued(Steering):
 
     def play(self) -> Script:
         """Give our own cues, unless and until the source gives some."""
+        assert self.decoder is not None
+        self.decoder.expect_task(False)  # each trial is handed to it as it ends
         began = self.time
         total = self.scene.task.trials
         self.show(headline=self.scene.title, detail=self.scene.goal)
@@ -60,7 +62,9 @@ class Cued(Steering):
         assert self.model is not None
         class_of_marker = {name.lower(): name for name in self.model.classes}
         recipe = Recipe(self.model.recipe.method, class_of_marker, self.model.recipe.window)
-        yield from self.train(recipe, self._played_trials, began, onto=self.model)
+        # The trials that an untrained model kept were never to be learned from.
+        onto = None if self.model.recipe.options.get("untrained") else self.model
+        yield from self.train(recipe, self._played_trials, began, onto=onto)
 
     def _class_of(self, event: Event) -> str:
         assert self.model is not None
@@ -136,3 +140,12 @@ class Cued(Steering):
         self.mark_outcome(hit)
         self.score = sum(self._outcomes) / len(self._outcomes)
         self.results["trials"] = len(self._outcomes)
+        self._adapt_to(event)
+
+    def _adapt_to(self, event: Event) -> None:
+        """Let a decoder that adapts re-centre on a trial that has been scored and, if it may, learn from it."""
+        assert self.decoder is not None
+        label = None
+        if self.context.learn or self.scene.decoder.untrained:
+            label = next(name for name in self.decoder.model.classes if name.lower() == event.name)
+        self.decoder.note_trial(self.buffer.time_of(event), label)

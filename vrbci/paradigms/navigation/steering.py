@@ -1,36 +1,85 @@
 """Moving through a place by imagined movement: what cued and self-paced scenes share."""
 
+from collections.abc import Sequence
+
+from vrbci.decoders.imagery.prior import covers_motor_cortex, require_motor_cortex
 from vrbci.decoders.model import Model
 from vrbci.decoders.online.decoder import Decision
+from vrbci.decoders.tasks.recentred import PAIRS_TRIED
 from vrbci.decoders.training.trials import Recipe
+from vrbci.head.montage import Montage
 from vrbci.paradigms.base import ParadigmContext, Steps
 from vrbci.paradigms.calibration import READING_SECONDS, DecoderParadigm
 from vrbci.paradigms.navigation.evidence import Evidence
+from vrbci.paradigms.navigation.pairs import controls_for, instructions, uses_hands
+from vrbci.paradigms.navigation.practice import Practice
 from vrbci.paradigms.scene_file import Scene
 from vrbci.worlds.props import Pose
 
+_IMAGERY = "imagery"
 _TURNS = {"turn_left": -1, "turn_right": 1}
 _STEPS = {"forward": 1, "back": -1}
 _WINDOW_START_SECONDS = 0.75  # after the cue
 
 
+def _has_searched_pair(model: Model) -> bool:
+    return PAIRS_TRIED in model.recipe.options
+
+
+def _played_with(scene: Scene, pair: Sequence[str]) -> Scene:
+    """Give a scene's two actions to this pair of tasks, and reword its goal. Other scenes stay as they are."""
+    if len(scene.controls) != len(pair) or set(scene.controls) == set(pair):
+        return scene
+    controls = controls_for(scene.controls, pair)
+    return scene.model_copy(update={"controls": controls, "goal": instructions(controls)})
+
+
 class Steering(DecoderParadigm):
-    """A paradigm in which each class stands for an action, as the scene's `controls` say."""
+    """A paradigm in which each class stands for an action, as the scene's `controls` say.
+
+    Scenes played with hands use `imagery`, unless they name another method. Its calibration may find a better pair of
+    tasks than the scene's own; `classes` and `scene.controls` then change to that pair.
+    """
 
     def __init__(self, scene: Scene, context: ParadigmContext) -> None:
         self.classes = tuple(scene.controls)
+        if context.model is not None and _has_searched_pair(context.model):
+            scene = _played_with(scene, context.model.classes)
+            self.classes = tuple(scene.controls)
+        self._plain_method = self.usual_method
+        if self.usual_method == Steering.usual_method and uses_hands(self.classes):
+            self.usual_method = _IMAGERY
+        self.works_untrained = (scene.decoder.method or self.usual_method) == _IMAGERY
         super().__init__(scene, context)
+        self._practice: Practice | None = None
         self.evidence: Evidence | None = None
         self._action = "none"
         self._snapped_at = -100.0  # long ago
 
+    def check_cap(self, montage: Montage) -> None:
+        """Refuse a cap with no motor electrodes if `imagery` was asked for, and otherwise do without it."""
+        if self.method == _IMAGERY and not covers_motor_cortex(montage):
+            if self.scene.decoder.method or self.scene.decoder.untrained:
+                require_motor_cortex(montage)
+            self.notes.append(
+                "No electrodes are known to lie over the motor cortex, such as C3 and C4, so imagined movement "
+                "may not show, and calibration gives no feedback."
+            )
+            self.method = self._plain_method
+        super().check_cap(montage)
+
     def adopt(self, model: Model) -> None:
         """Decode with this model, and gather evidence for its classes."""
+        if _has_searched_pair(model):
+            self.scene = _played_with(self.scene, model.classes)
+            self.classes = tuple(self.scene.controls)
         super().adopt(model)
         self.evidence = Evidence(tuple(name.lower() for name in model.classes), self.scene.motion)
 
     def calibrate(self) -> Steps[Model]:
         """Cue each class of the controls, and train on that."""
+        if self.method == _IMAGERY:
+            return (yield from self._practise())
         settings = self.scene.decoder
         detail = "Follow each cue until it goes. Feel the movement, but keep still."
         yield from self.announce("Calibration", detail, READING_SECONDS)
@@ -40,6 +89,27 @@ class Steering(DecoderParadigm):
         window = (_WINDOW_START_SECONDS, settings.cue_seconds)
         recipe = Recipe(self.method, class_of_marker, window, {"slow": False})
         return (yield from self.train(recipe, events, began))
+
+    def _practise(self) -> Steps[Model]:
+        """Calibrate with feedback, in which the world moves only as the cue asks. Play starts from where this did."""
+        pose = self.state.pose
+        self._practice = Practice(self, reward=self._act_out)
+        if self.scene.decoder.untrained:
+            model = yield from self._practice.rest_only()
+        else:
+            model = yield from self._practice.calibrate()
+        self._practice = None
+        self.show(pose=pose, moving=False)
+        return model
+
+    def _act_out(self, name: str | None) -> None:
+        self.move(self.scene.controls.get(name or "", "none"))
+
+    def sense(self) -> None:
+        """Bring the decoders up to date, a calibration's included."""
+        super().sense()
+        if self._practice is not None:
+            self._practice.sense()
 
     def decided(self, decision: Decision) -> None:
         """Add a decision to the evidence, and show and publish that."""
