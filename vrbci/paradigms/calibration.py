@@ -11,7 +11,7 @@ from vrbci.decoders.model import Model
 from vrbci.decoders.online.decoder import Decision, OnlineDecoder
 from vrbci.decoders.registry import METHODS
 from vrbci.decoders.training import jobs
-from vrbci.decoders.training.scoring import in_words
+from vrbci.decoders.training.scoring import verdict_in_words
 from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import WORDS
 from vrbci.errors import UserError, listing
@@ -162,7 +162,7 @@ class DecoderParadigm(Paradigm):
     @property
     def trusted(self) -> bool:
         """Whether the model may have control. One at chance would only turn noise into commands."""
-        return self.model is not None and not self.model.validation.get("at_chance")
+        return self.model is not None and self.model.gets_control
 
     def script(self) -> Script:
         """Calibrate the switch and the decoder, where they are needed and not given, and then play."""
@@ -400,8 +400,8 @@ class DecoderParadigm(Paradigm):
             path = None
         key = "switch" if suffix else "model"
         self.results[key] = str(path) if path else None
-        headline = "No better than guessing" if model.validation["at_chance"] else "Calibrated"
-        yield from self.announce(headline, f"Cross-validated: {in_words(model.validation)}", 5)
+        headline = "Calibrated" if model.gets_control else "No better than guessing"
+        yield from self.announce(headline, f"Cross-validated: {verdict_in_words(model.validation)}", 5)
         return model
 
     def publish(self, decision: Decision, levels: np.ndarray) -> None:

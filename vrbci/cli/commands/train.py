@@ -10,7 +10,7 @@ from vrbci.cli.loading import load_buffers
 from vrbci.paths import check_output
 
 _METHODS = (
-    "furia, furia-rules, bandpower-rules, csp, riemann, switch, switch-riemann, p300, p300-pearson, ssvep, "
+    "imagery, furia, furia-rules, bandpower-rules, csp, riemann, switch, switch-riemann, p300, p300-pearson, ssvep, "
     "or a plug-in's."
 )
 
@@ -27,7 +27,7 @@ def train(
 ) -> None:
     """Fit a decoder, with a cross-validated score."""
     from vrbci.decoders.storage.model_file import check_model_output, save_model
-    from vrbci.decoders.training import fitting
+    from vrbci.decoders.training import resting
     from vrbci.decoders.training.trials import Recipe
     from vrbci.reports.model import explanation
 
@@ -36,9 +36,9 @@ def train(
     check_output(out, inputs=files)
     check_model_output(out)
     notes: list[str] = []
-    dataset = fitting.Dataset.of(load_buffers(files, reading, notes), recipe)
+    buffers = load_buffers(files, reading, notes)
     with output.progress(f"Training {recipe.method}") as report:
-        model = fitting.train(dataset, report)
+        model = resting.train_or_centre(buffers, recipe, report)
     save_model(model, out)
     output.note(*notes, *model.notes, f"Saved {out.resolve()}")
     if json:

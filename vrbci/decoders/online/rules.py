@@ -48,10 +48,10 @@ class SlidingRule:
         """Score a window, and pass on its named features if the estimator has any."""
         if not hasattr(self.estimator, "sliding_values"):
             scores = self.estimator.sliding_scores(window)
-            return Decision(time, self._classes, self._model.probabilities(scores[0]), artefact)
+            return Decision(time, self._classes, self._model.sliding_probabilities(scores[0]), artefact)
         values = self.estimator.sliding_values(window)
         scores = self.estimator.scores_of(values)
-        return Decision(time, self._classes, self._model.probabilities(scores[0]), artefact, values[0])
+        return Decision(time, self._classes, self._model.sliding_probabilities(scores[0]), artefact, values[0])
 
 
 class SwitchRule:

@@ -48,9 +48,11 @@ def _with_classes(recipe: Recipe, buffers: Sequence[EegBuffer]) -> Recipe:
     if recipe.options.get("untrained"):
         if "untrained" not in recipe.about.load()().get_params():
             raise UserError(
-                f"{recipe.method} cannot work without training. Leave out --untrained, or use p300-pearson or ssvep."
+                f"{recipe.method} cannot work without training. "
+                "Leave out --untrained, or use imagery, p300-pearson or ssvep."
             )
-        events = {marker: name for marker, name in events.items() if name.lower() != "rest"}
+        if recipe.about.task == "flicker":  # plain CCA has no score for rest
+            events = {marker: name for marker, name in events.items() if name.lower() != "rest"}
     recipe = replace(recipe, events=events)
 
     task = task_for(recipe)

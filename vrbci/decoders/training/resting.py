@@ -9,9 +9,10 @@ import numpy as np
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.imagery.prior import task_of
 from vrbci.decoders.model import Model
+from vrbci.decoders.tasks.base import Progress
 from vrbci.decoders.tasks.recentred import UNTRAINED_TEMPERATURE
 from vrbci.decoders.training.cutting import cut
-from vrbci.decoders.training.fitting import fit
+from vrbci.decoders.training.fitting import Dataset, fit, train
 from vrbci.decoders.training.trials import Recipe
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
@@ -23,7 +24,7 @@ _FEWEST_WINDOWS = 6
 _CENTRE_TRIALS = 2.0  # the middle of the tasks lies away from rest, so the first trials must move the centre fast
 
 
-def lacks_cues(recipe: Recipe, buffers: Sequence[EegBuffer]) -> bool:
+def _lacks_cues(recipe: Recipe, buffers: Sequence[EegBuffer]) -> bool:
     """Tell whether an untrained `Imagery` is asked for, from recordings that have no cues to score it on."""
     if recipe.about.task != "recentred" or not recipe.options.get("untrained"):
         return False
@@ -75,4 +76,16 @@ def from_rest(buffers: Sequence[EegBuffer], recipe: Recipe, start: float = 0.0, 
     model.temperature = UNTRAINED_TEMPERATURE
     model.simulated = any(buffer.simulated for buffer in buffers)
     model.notes.append(UNTESTED)
+    return model
+
+
+def train_or_centre(buffers: Sequence[EegBuffer], recipe: Recipe, progress: Progress = lambda share: None) -> Model:
+    """Train and cross-validate a model or, for an untrained `Imagery` with no cue to score it on, only centre it."""
+    if not _lacks_cues(recipe, buffers):
+        return train(Dataset.of(buffers, recipe), progress)
+    model = from_rest(buffers, recipe)
+    model.notes.append(
+        f"No marker here cues {listing(model.classes)}, so there is no score. "
+        "To score it, give recordings with cues and name them, such as --event T1=left --event T2=right."
+    )
     return model
