@@ -9,18 +9,14 @@ import numpy as np
 
 from vrbci import limits
 from vrbci.errors import UserError, listing
+from vrbci.formats import channel_kinds
 from vrbci.formats.cap_memory import recall_cap
 from vrbci.formats.electrodes import load_montage
+from vrbci.formats.references import Rereference, plan_references
 from vrbci.formats.units import is_other_quantity
-from vrbci.head.montage import Montage, standard_label, standard_labels
+from vrbci.head.montage import Montage, parse_derivation, standard_label, standard_labels
 
-_TRIGGER = re.compile(r"(.*trig.*|trg|status|sti[ _]?\d*|stim.*|.*markers?( ?channel)?[ _]?\d*|events?)")
-_NOT_EEG = re.compile(
-    r"(.*(time|count|batt|accel|gyro|aux|eog|ecg|ekg|emg|resp|quality|imped|sync|valid|interpol|index|analog|digital).*"
-    r"|(acc|gyr|mag|ppg|gsr|eda|erg|aib|plet|temp|pol |hsi_|cq_|spo2|photic|other|not "
-    r"used|reference|epoch|event|packet).*"
-    r"|exg?\d|ref|gnd|drl|cms|cnt|bat|sample|[xyz]|[xyz]_dir|[lr]oc|id|no\.?|#|unnamed.*)"
-)
+UNUSED = "unused"  # the kind of a channel that is neither EEG nor a trigger, whatever its label says
 _EEG_TYPES = ("", "eeg", "signal", "data", "unknown")
 _EAR_PAIRS = ({"A1", "A2"}, {"M1", "M2"})
 _UNICORN_CHANNELS = 17
@@ -62,12 +58,12 @@ class Channel:
     label: str = ""
     kind: str = ""
     unit: str = ""
-    position: tuple[float, ...] | None = None  # MNI millimetres; only our own recordings have one
+    position: tuple[float, ...] | None = None  # MNI millimetres, if the source states one
 
     @property
     def is_trigger(self) -> bool:
         """Whether its label or type says that it carries event codes."""
-        return any(_TRIGGER.fullmatch(word.lower()) for word in (self.label, self.kind))
+        return self.kind != UNUSED and any(map(channel_kinds.names_a_trigger, (self.label, self.kind)))
 
     @property
     def is_impedance(self) -> bool:
@@ -79,7 +75,7 @@ class Channel:
         """Whether nothing in its label, type or unit says that it is something else."""
         if self.is_trigger or self.kind.lower() not in _EEG_TYPES or is_other_quantity(self.unit):
             return False
-        return standard_label(self.label) is not None or not _NOT_EEG.fullmatch(self.label.lower())
+        return not channel_kinds.names_another_signal(self.label)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +89,28 @@ class ChannelPlan:
     others: list[Channel]  # every channel that is not in `rows`
     notes: list[str]
     device: tuple[str, ...]  # its name and its own EEG labels, by which a cap is remembered
+    rereference: Rereference | None = None
+
+    def microvolts(self, values: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        """Take the EEG out of a source's samples, and put it on one reference if it was on several.
+
+        Parameters
+        ----------
+        values : ndarray, shape (all channels, samples)
+            In the source's own units.
+        scale : ndarray, shape (electrodes,)
+            Each electrode's factor to µV.
+
+        Returns
+        -------
+        ndarray, shape (electrodes, samples)
+            In µV.
+        """
+        eeg = values[self.rows].astype(float, copy=False)
+        eeg *= scale[:, None]
+        if self.rereference is not None:
+            self.rereference.apply(eeg, values, scale[0])
+        return eeg
 
 
 def check_size(name: str, channels: int, rate: float) -> None:
@@ -105,7 +123,9 @@ def check_size(name: str, channels: int, rate: float) -> None:
         )
 
 
-def plan_channels(name: str, described: Sequence[Channel], options: ReadOptions) -> ChannelPlan:
+def plan_channels(
+    name: str, described: Sequence[Channel], options: ReadOptions, sample: np.ndarray | None = None
+) -> ChannelPlan:
     """Find the EEG among a source's channels, and name and place it.
 
     Parameters
@@ -116,14 +136,16 @@ def plan_channels(name: str, described: Sequence[Channel], options: ReadOptions)
         Every channel, in the source's order.
     options : ReadOptions
         The person's names, montage and picks.
+    sample : ndarray, shape (channels, samples), optional
+        Some seconds of every channel, by which counters and trends with unknown names are told from EEG.
 
     Returns
     -------
     ChannelPlan
     """
-    channels = _fill_in_labels(name, described)
+    channels = leave_out_strangers(_fill_in_labels(name, described))
     device = (name, *(channel.label for channel in channels if channel.is_eeg))
-    channels, cap, notes = _name_channels(channels, device, options)
+    channels, cap, notes = _name_channels(channels, device, options, sample)
     eeg_rows = _eeg_rows(channels)
     eeg = [channels[row] for row in eeg_rows]
     montage = _place(eeg, cap)
@@ -134,7 +156,14 @@ def plan_channels(name: str, described: Sequence[Channel], options: ReadOptions)
     rows = [eeg_rows[index] for index in kept]
     montage = montage.pick(kept)
     _check_labels(name, montage, channels)
-    if montage.placed.any() and not montage.placed.all():
+    labels = [channel.label for channel in channels]
+    units = [channel.unit for channel in channels]
+    placed_rows = {index: rows[index] for index in np.flatnonzero(montage.placed).tolist()}
+    rereference, reference_notes = plan_references(labels, units, placed_rows, rows[0])
+    notes += reference_notes
+    if montage.is_bipolar:
+        notes.append("The channels are bipolar pairs, which give feedback and decoders at the electrodes, but no map.")
+    elif montage.placed.any() and not montage.placed.all():
         notes.append(f"No position is known for {listing(montage.names(~montage.placed))}; maps leave them out.")
     return ChannelPlan(
         rows=rows,
@@ -144,7 +173,17 @@ def plan_channels(name: str, described: Sequence[Channel], options: ReadOptions)
         others=[channel for row, channel in enumerate(channels) if row not in rows],
         notes=notes,
         device=device,
+        rereference=rereference,
     )
+
+
+def leave_out_strangers(channels: list[Channel]) -> list[Channel]:
+    """Mark the channels that could be EEG by themselves, but not beside the others."""
+    rows = [row for row in _eeg_rows(channels) if channels[row].position is None]
+    strangers = channel_kinds.find_strangers(
+        [channels[row].label for row in rows], [channels[row].unit for row in rows]
+    )
+    return _mark_unused(channels, [rows[index] for index in strangers])
 
 
 def impedance_rows(others: Sequence[Channel], montage: Montage) -> list[tuple[str, int, float]]:
@@ -164,6 +203,16 @@ def _eeg_rows(channels: list[Channel]) -> list[int]:
     return [row for row, channel in enumerate(channels) if channel.is_eeg]
 
 
+def _mark_unused(channels: list[Channel], rows: list[int]) -> list[Channel]:
+    return [replace(channel, kind=UNUSED) if row in rows else channel for row, channel in enumerate(channels)]
+
+
+def _leave_out_by_behaviour(channels: list[Channel], sample: np.ndarray) -> list[Channel]:
+    rows = [row for row in _eeg_rows(channels) if channels[row].position is None]
+    unlike = channel_kinds.find_unlike_eeg([channels[row].label for row in rows], sample[rows])
+    return _mark_unused(channels, [rows[index] for index in unlike])
+
+
 def _match_key(label: str) -> str:
     """Give a form of a label that its various spellings share."""
     return re.sub(r"[\s._]", "", standard_label(label) or label).lower()
@@ -181,7 +230,7 @@ def _fill_in_labels(name: str, channels: Sequence[Channel]) -> list[Channel]:
 
 
 def _name_channels(
-    channels: list[Channel], device: tuple[str, ...], options: ReadOptions
+    channels: list[Channel], device: tuple[str, ...], options: ReadOptions, sample: np.ndarray | None
 ) -> tuple[list[Channel], Montage | None, list[str]]:
     """Apply the person's names, and give the channels, the cap that they chose, and notes on what was assumed."""
     notes = []
@@ -190,11 +239,13 @@ def _name_channels(
         names = recall_cap(device)
         if names:
             notes.append("Channels were named as assigned in the console. --channels overrides this.")
+    cap = load_montage(options.montage) if options.montage else None
+    cap_labels = () if cap is None else cap.labels
+    all_are_named = len(names or cap_labels) == len(_eeg_rows(channels))
+    if sample is not None and not all_are_named:
+        channels = _leave_out_by_behaviour(channels, sample)
     channels = _rename(channels, names)
-    if not options.montage:
-        return channels, None, notes
-    cap = load_montage(options.montage)
-    if not _names_match(channels, cap):
+    if cap is not None and not _names_match(channels, cap):
         channels = _rename(channels, cap.labels, f"--montage {options.montage}")
         notes.append(f"Channels were named in the order of {options.montage}.")
     return channels, cap, notes
@@ -225,6 +276,8 @@ def _rename(channels: list[Channel], names: Sequence[str], flag: str = "--channe
 def _names_match(channels: list[Channel], cap: Montage) -> bool:
     """Tell whether most of the EEG channels already bear the cap's names."""
     own = Montage.from_labels([channel.label for channel in channels if channel.is_eeg])
+    if own.is_bipolar:
+        raise UserError("The channels are bipolar pairs, which have no one position each. Leave out --montage.")
     if not own.placed.any() and all(map(standard_label, cap.labels)):
         return False  # they are pins, and pin C3 is not electrode C3
     shared = set(map(_match_key, own.labels)) & set(map(_match_key, cap.labels))
@@ -248,12 +301,18 @@ def _find_picked(montage: Montage, originals: list[str], wanted: Sequence[str]) 
     """Find the wanted electrodes, by the source's labels or by ours."""
     indices = {_match_key(label): index for index, label in enumerate(originals)}
     indices |= {_match_key(label): index for index, label in enumerate(montage.labels)}
-    missing = [label for label in wanted if _match_key(label) not in indices]
+    # With its reference, a name tells C3-A1 from C3-A2.
+    for labels in (originals, montage.labels):
+        indices |= {
+            str(parse_derivation(label)): index for index, label in enumerate(labels) if parse_derivation(label)
+        }
+    found = {label: indices.get(str(parse_derivation(label)), indices.get(_match_key(label))) for label in wanted}
+    missing = [label for label, index in found.items() if index is None]
     if missing:
         raise UserError(
             f"--pick names {listing(missing)}, which the source lacks. It has {listing(montage.labels, 70)}."
         )
-    return list(dict.fromkeys(indices[_match_key(label)] for label in wanted))
+    return list(dict.fromkeys(index for index in found.values() if index is not None))
 
 
 def _find_all_but_ears(montage: Montage) -> list[int]:

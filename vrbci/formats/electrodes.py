@@ -1,6 +1,7 @@
 """Electrode positions, in any units and axes, fitted to the template head."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +11,12 @@ from vrbci.formats import text
 from vrbci.formats.electrode_files import Points, parse_electrodes
 from vrbci.head.caps import CAPS
 from vrbci.head.models.spheres import from_sphere, to_sphere
-from vrbci.head.montage import Montage, standard_labels, template_positions
+from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage, standard_labels, template_positions
 
+if TYPE_CHECKING:
+    from mne.channels import DigMontage
+
+_MNE_SUFFIXES = (".fif", ".fif.gz")
 # Nasion, left ear and right ear: their spellings, and where they are on the template, in mm.
 _LANDMARKS = {
     ("nz", "nas", "nasion", "fidnz"): (0.0, 86.8, -40.0),
@@ -24,6 +29,7 @@ _OUTLIER_DISTANCE = 3  # in median distances from the middle
 _FEWEST_KNOWN_LABELS = 6
 # In radii of the head.
 _WORST_MISFIT = 0.3
+_SAME_PLACE = 0.06
 _LIFT = (0, 0, 0.05)
 
 
@@ -33,7 +39,7 @@ def load_montage(name_or_path: str) -> Montage:
     Parameters
     ----------
     name_or_path : str
-        A known cap, one of MNE's montages, or an electrode file in any unit.
+        A known cap, one of MNE's montages, an electrode file in any unit, or a FIF file with positions.
 
     Returns
     -------
@@ -46,9 +52,11 @@ def load_montage(name_or_path: str) -> Montage:
             return Montage.from_labels(CAPS[name_or_path.lower()])
         if not path.suffix[1:].isalpha():
             return _fit_to_template(*_mne_montage(name_or_path))
-    content = text.read_small_text(path, "electrode file")
     try:
-        labels, points = parse_electrodes(content)
+        if path.name.lower().endswith(_MNE_SUFFIXES):
+            labels, points = _read_fif_points(path)
+        else:
+            labels, points = parse_electrodes(text.read_small_text(path, "electrode file"))
         if not _FEWEST_POSITIONS <= len(labels) <= 2 * limits.CHANNELS:
             raise ValueError(f"it holds {len(labels)} positions")
         return _fit_to_template(labels, points)
@@ -58,6 +66,62 @@ def load_montage(name_or_path: str) -> Montage:
         ) from error
 
 
+def place_own_positions(labels: list[str], points: np.ndarray) -> np.ndarray:
+    """Put the positions that a recording holds on the template's scalp.
+
+    Parameters
+    ----------
+    labels : list of str
+    points : ndarray, shape (electrodes, 3)
+        With x to the right and y to the nose, in any unit. NaN or zero where there is none.
+
+    Returns
+    -------
+    ndarray, shape (electrodes, 3)
+        In MNI millimetres. All NaN if they are too few to show a head, or only repeat the template.
+
+    Raises
+    ------
+    ValueError
+        If they do not form a head, or do not fit their labels.
+    """
+    positions = np.full(points.shape, np.nan)
+    found = np.isfinite(points).all(1) & points.any(1)
+    if len(np.unique(points[found], axis=0)) < FEWEST_FOR_INVERSE:
+        return positions
+    rows = [row for row in np.flatnonzero(found) if not any(labels[row].lower() in names for names in _LANDMARKS)]
+    own = _fit_to_template([labels[row] for row in rows], points[rows])
+    template = Montage.from_labels(own.labels)
+    if template.placed.all():
+        shifts = to_sphere(own.positions, project=True) - to_sphere(template.positions, project=True)
+        if np.linalg.norm(shifts, axis=1).max() < _SAME_PLACE:
+            return positions
+    positions[rows] = own.positions
+    return positions
+
+
+def _read_fif_points(path: Path) -> Points:
+    """Read the electrodes of a FIF recording, or of a FIF file of digitized points."""
+    import mne
+
+    text.check_file(path, limits.RECORDING_BYTES, "electrode file")
+    with mne.use_log_level("error"):
+        try:
+            try:
+                montage = mne.io.read_info(path).get_montage()
+            except ValueError:  # it holds no recording
+                montage = mne.channels.read_dig_fif(path)
+        except Exception as error:  # MNE fails in many ways on other kinds of FIF
+            raise ValueError("it holds no electrode positions") from error
+    if montage is None:
+        raise ValueError("it holds no electrode positions")
+    labels, points = _points_of(montage)
+    points[~points.any(1)] = np.nan
+    if np.isfinite(points).all(1).sum() < _FEWEST_POSITIONS + len(_LANDMARKS):
+        raise ValueError("it holds too few electrode positions")
+    return labels, points
+
+
 def _mne_montage(name: str) -> Points:
     from mne.channels import get_builtin_montages, make_standard_montage
 
@@ -65,10 +129,14 @@ def _mne_montage(name: str) -> Points:
     key = name.lower().replace("standard_", "colin27_")
     if key not in known:
         raise UserError(f"There is no montage or file '{name}'. Give a file, an MNE montage, or {listing(CAPS, 12)}.")
-    places = make_standard_montage(known[key]).get_positions()
+    return _points_of(make_standard_montage(known[key]))
+
+
+def _points_of(montage: "DigMontage") -> Points:
+    places = montage.get_positions()
     landmarks = {mark: places[mark] for mark in ("nasion", "lpa", "rpa") if places[mark] is not None}
     found = places["ch_pos"] | landmarks
-    return list(found), np.array(list(found.values()))
+    return list(found), np.array(list(found.values()), float).reshape(-1, 3)
 
 
 def _fit_to_template(labels: list[str], points: np.ndarray) -> Montage:

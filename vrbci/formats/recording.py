@@ -1,7 +1,8 @@
 """Open any recording as EEG in microvolts, read in pieces."""
 
-import re
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,19 +11,16 @@ import numpy as np
 from vrbci import limits
 from vrbci.dsp.filters import MAINS
 from vrbci.dsp.preprocessor import Block, Preprocessor
-from vrbci.errors import UserError, first_line
+from vrbci.errors import UserError
 from vrbci.formats import text
 from vrbci.formats.channels import ReadOptions, check_size, plan_channels
-from vrbci.formats.readers import bci2000, delimited, through_mne
-from vrbci.formats.table import Event, Table, TriggerDecoder
+from vrbci.formats.readers.choice import choose_reader, explain_failure
+from vrbci.formats.table import Event, Table, decode_triggers
 from vrbci.formats.units import choose_scale
-from vrbci.formats.xdf import read as xdf_read
 
 _VALUES_A_PIECE = 500_000
-_UNIT_CHECK_SECONDS = 20
-_SIGNATURE_BYTES = 4096
-_FIRST_LINE_BYTES = 2000
-_KNOWN_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".xdf", ".set", ".vhdr")
+_CHECK_SECONDS = 20
+_SAME_EVENT_SECONDS = 0.05
 
 
 class Recording:
@@ -62,19 +60,23 @@ class Recording:
         check_size(self.name, len(table.channels), self.rate)
         if self.samples < 1:
             raise UserError(f"{path} holds no samples. Record or copy it again.")
-        plan = plan_channels(table.device or self.name, table.channels, options)
+        self._table = table
+        self._piece_samples = max(1, _VALUES_A_PIECE // len(table.channels))
+        sample = self._read_middle()
+        plan = plan_channels(table.device or self.name, table.channels, options, sample)
+        self._plan = plan
         self.montage = plan.montage
         self.device = plan.device
         self.left_out = [channel.label for channel in plan.others]
         self.breaks = table.breaks
         self.extras = table.extras
-        self._table = table
-        self._rows = plan.rows
-        self._piece_samples = max(1, _VALUES_A_PIECE // len(table.channels))
-        self._scale, unit_notes = choose_scale(plan.units, self._read_middle(), self.rate, options.unit)
+        unit = options.unit
+        if unit is None and "averaged" in table.extras:  # an average may be far smaller than EEG
+            unit = plan.units[0]
+        self._scale, unit_notes = choose_scale(plan.units, sample[plan.rows], self.rate, unit)
         self.notes = [*table.notes, *plan.notes, *unit_notes]
-        events = table.events or self._decode_triggers(plan.triggers)
-        self.events = sorted(events, key=lambda event: event.sample)
+        triggers = _drop_repeats(self._decode_triggers(plan.triggers), table.events, _SAME_EVENT_SECONDS * self.rate)
+        self.events = sorted([*table.events, *triggers], key=lambda event: event.sample)
 
     @property
     def simulated(self) -> bool:
@@ -98,7 +100,7 @@ class Recording:
         """
         if stop is None:
             stop = self.samples
-        return self._read_stored(start, stop)[self._rows] * self._scale[:, None]
+        return self._plan.microvolts(self._read_stored(start, stop), self._scale)
 
     def segments(self) -> list[tuple[int, int]]:
         """List the unbroken stretches, as (start, stop) in samples."""
@@ -143,48 +145,39 @@ class Recording:
         try:
             return self._table.read(start, min(stop, self.samples))
         except Exception as error:
-            raise _damaged(self.path, error) from error
+            raise explain_failure(self.path, error) from error
 
     def _read_middle(self) -> np.ndarray:
-        """Read a stretch of the EEG's stored values, by whose size the unit is checked."""
+        """Read a stretch of the stored values, by which the unit and the channels' kinds are checked."""
+        length = min(self._piece_samples, int(_CHECK_SECONDS * self.rate))
         start = max(0, (self.samples - self._piece_samples) // 2)
-        length = min(self._piece_samples, int(_UNIT_CHECK_SECONDS * self.rate))
-        return self._read_stored(start, start + length)[self._rows]
+        return self._read_stored(start, start + length)
 
     def _decode_triggers(self, rows: list[int]) -> list[Event]:
-        if not rows:
-            return []
-        decoders = {row: TriggerDecoder() for row in rows}
-        events = []
-        for start in range(0, self.samples, self._piece_samples):
-            piece = self._read_stored(start, start + self._piece_samples)
-            for row, decoder in decoders.items():
-                events += [Event(start + at, name) for at, name in decoder.decode(piece[row])]
+        read_triggers = self._table.read_triggers or self._decode_row
+        try:
+            events = [event for row in rows for event in read_triggers(row)]
+        except Exception as error:
+            raise explain_failure(self.path, error) from error
         return list(dict.fromkeys(events))  # two channels may carry the same trigger
 
+    def _decode_row(self, row: int) -> list[Event]:
+        starts = range(0, self.samples, self._piece_samples)
+        return decode_triggers(self._read_stored(start, start + self._piece_samples)[row] for start in starts)
 
-def _damaged(path: Path, error: Exception) -> UserError:
-    return UserError(f"{path} is damaged or incomplete ({first_line(error)}). Copy or export it again.")
 
-
-def _choose_reader(path: Path) -> Callable[[Path, ReadOptions], Table]:
-    """Choose by the file's content, since files get renamed."""
-    with open(path, "rb") as file:
-        start = file.read(_SIGNATURE_BYTES)
-    if start.startswith(b"XDF:"):
-        return xdf_read.read_table
-    if re.match(rb"(BCI2000V|HeaderLen)=", start):
-        return bci2000.read_table
-    if through_mne.format_of(path, start):
-        return through_mne.read_table
-    if path.suffix.lower() in _KNOWN_SUFFIXES and b"\n" not in start[:_FIRST_LINE_BYTES]:
-        raise _damaged(path, ValueError(f"it does not begin like {path.suffix[1:].upper()}"))
-    if text.encoding_of(start):
-        return delimited.read_table
-    raise UserError(
-        f"{path} is damaged, or in a format that we do not read. "
-        "Give EDF, BDF, GDF, FIF, BrainVision, EEGLAB, XDF, BCI2000 or CSV."
-    )
+def _drop_repeats(triggers: list[Event], markers: list[Event], tolerance: float) -> list[Event]:
+    """Leave out the triggers that a marker of the same name repeats within `tolerance` samples."""
+    marked = defaultdict(list)
+    for marker in sorted(markers, key=lambda event: event.sample):
+        marked[marker.name].append(marker.sample)
+    kept = []
+    for trigger in triggers:
+        samples = marked[trigger.name]
+        nearest = bisect_left(samples, trigger.sample - tolerance)
+        if nearest == len(samples) or samples[nearest] > trigger.sample + tolerance:
+            kept.append(trigger)
+    return kept
 
 
 def read_recording(path: str | Path, options: ReadOptions | None = None) -> Recording:
@@ -193,7 +186,7 @@ def read_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     Parameters
     ----------
     path : str or Path
-        An EDF, BDF, GDF, FIF, BrainVision, EEGLAB, XDF, BCI2000 or CSV file.
+        An EDF, BDF, XDF, BCI2000 or CSV file, or EEG in any format that MNE-Python reads.
     options : ReadOptions, optional
         Channel names, positions, rate or unit, where the file lacks them or has them wrong.
 
@@ -209,11 +202,8 @@ def read_recording(path: str | Path, options: ReadOptions | None = None) -> Reco
     path = Path(path)
     options = options or ReadOptions()
     text.check_file(path, limits.RECORDING_BYTES, "recording")
-    read_table = _choose_reader(path)
     try:
-        table = read_table(path, options)
-    except UserError:
-        raise
+        table = choose_reader(path)(path, options)
     except Exception as error:  # readers fail in every imaginable way on a damaged file
-        raise _damaged(path, error) from error
+        raise explain_failure(path, error) from error
     return Recording(path, table, options)

@@ -1,7 +1,8 @@
 """What every file reader returns: all of a file's channels, in the file's own units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, TypedDict
 
 import numpy as np
@@ -10,6 +11,8 @@ from vrbci.formats.channels import Channel
 
 CUT_SHORT = "The recording was cut short; everything before the cut was read."
 _TRIGGER_CODES = 2**16  # BioSemi keeps flags in the higher bits
+_ANALOGUE_SHARE = 0.3
+_FEWEST_ANALOGUE_CHANGES = 100
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,11 @@ class Extras(TypedDict, total=False):
     """What only some files state."""
 
     simulated: bool
+    started: datetime  # the time of the first sample
     settings: dict[str, Any]  # the JSON that vrbci stores in its own recordings
     epochs: tuple[float, float]  # where each epoch starts and ends, in seconds from its event
     symbols: list[list[str]]  # a speller's matrix, by row
+    averaged: dict[str, int]  # in a file of averages, how many trials went into each
 
 
 @dataclass
@@ -53,6 +58,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     device: str = ""
     extras: Extras = field(default_factory=Extras)
+    # For a file whose trigger channels are best read by themselves, such as at a rate of their own: row → events.
+    read_triggers: Callable[[int], list[Event]] | None = None
 
 
 class TriggerDecoder:
@@ -77,3 +84,21 @@ class TriggerDecoder:
         self._last = codes[-1]
         starts = (codes != previous) & (codes != 0) & (codes != idle)
         return [(int(index), f"{codes[index]:g}") for index in np.flatnonzero(starts)]
+
+
+def decode_triggers(pieces: Iterable[np.ndarray]) -> list[Event]:
+    """Turn a whole trigger channel, given in pieces, into events. An analogue signal gives none."""
+    decoder = TriggerDecoder()
+    events: list[Event] = []
+    start = 0
+    for piece in pieces:
+        events += [Event(start + at, name) for at, name in decoder.decode(piece)]
+        start += len(piece)
+        if is_analogue(len(events), start):
+            return []
+    return events
+
+
+def is_analogue(changes: int, samples: int) -> bool:
+    """Tell whether a channel changes too often to carry event codes."""
+    return changes > max(_FEWEST_ANALOGUE_CHANGES, samples * _ANALOGUE_SHARE)

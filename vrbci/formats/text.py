@@ -11,6 +11,14 @@ from typing import TextIO
 from vrbci import limits
 from vrbci.errors import UserError
 
+RECORDING_FOLDERS = (".mff", ".ds", ".mefd")  # formats in which a recording is a folder
+WESTERN = "cp1252"
+CODE_PAGES = {
+    WESTERN: "Western European (Windows-1252)",
+    "cp1251": "Cyrillic (Windows-1251)",
+    "cp932": "Japanese (Shift-JIS)",
+}
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -23,6 +31,10 @@ _GROUPED_DIGITS = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ]\d{3})+")
 _UNDECODABLE = re.compile("\ufffd")
 # What other code pages, and UTF-8, look like when they are read as Western.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ÃÂ][^\x00-\x7f]|\ufffd")
+_JAPANESE_LEAD_BYTE = re.compile(rb"[\x81-\x84\x86-\x90\x98-\x9f]|[\x91-\x97][\x80-\xfc]")  # not Western punctuation
+_JAPANESE_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff]{3}|(?<![A-Za-z])[\xc0-\xff]{2}(?![A-Za-z])")
+_INVISIBLE = re.compile("[\0\u200b\ufeff]")
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # commas come late: they may be decimal marks
 _ENCODING_CHECK_BYTES = 65536
 _SEPARATOR_CHECK_LINES = 40
@@ -34,6 +46,8 @@ def check_file(path: Path, most_bytes: int, what: str) -> None:
     try:
         if not path.exists():
             raise UserError(f"There is no {what} at {path}. Check the path.")
+        if what == "recording" and path.is_dir() and path.suffix.lower() in RECORDING_FOLDERS:
+            return
         if not path.is_file():
             raise UserError(f"{path} is not a file. Name the {what} itself.")
         size = path.stat().st_size
@@ -81,6 +95,23 @@ def encoding_at(path: Path) -> str:
 def open_text(path: Path) -> TextIO:
     """Open a text file in its own encoding. Bytes that do not decode become replacement characters."""
     return open(path, encoding=encoding_at(path), errors="replace")
+
+
+def guess_code_page(content: bytes) -> str:
+    """Give "utf-8" if the bytes are that, and otherwise the likeliest of `CODE_PAGES`."""
+    if content.decode(errors="ignore").encode() == content:
+        return "utf-8"
+    japanese = content.decode("cp932", errors="replace")
+    if _JAPANESE_LEAD_BYTE.search(content) and _JAPANESE_WORD.search(japanese) and "\ufffd" not in japanese:
+        return "cp932"
+    if _CYRILLIC_WORD.search(content):
+        return "cp1251"
+    return WESTERN
+
+
+def tidy_marker(name: str) -> str:
+    """Give a marker's name as a person would type it: with plain single spaces, and accents composed."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name)).split())
 
 
 def garbled_line(content: str, encoding: str) -> int:
@@ -140,8 +171,10 @@ def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     for line in lines:
         if separator == " ":
             yield [cell.strip('"') for cell in line.split()]
+        elif '"' in line and len(line) > _LONGEST_QUOTED_LINE:  # a channel on one line, with its name in quotes
+            yield [cell.strip('"') for cell in line.rstrip("\r\n").split(separator)]
         elif '"' in line:
-            quoted = line.rstrip("\r\n")[:_LONGEST_QUOTED_LINE]
+            quoted = line.rstrip("\r\n")
             yield next(csv.reader([quoted], delimiter=separator, skipinitialspace=True), [])
         else:
             yield line.rstrip("\r\n").split(separator)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,15 @@ from vrbci.paths import bundled
 
 FEWEST_FOR_INVERSE = 8
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
-_REFERENCES = {"ref", "avg", "av", "ave", "car", "le", "ar", "a1", "a2", "m1", "m2", "a1a2", "a12", "aa", "gnd"}
+EARS = ("A1", "A2", "M1", "M2")
+# What a label may give as its reference, other than an electrode. The amplifier's own is the empty name.
+_REFERENCE_SPELLINGS = {
+    "": r"ref|reference|gnd|cms|eeg|raw|[uµμ]v|\d*",
+    "the average": r"avg|av|ave|avr|average|car|ar",
+    "linked ears": r"le|lm|aa|a12|m12|linked.*|\(?[am]1[ +&]*[am]2\)?",
+}
+_EAR_AT_THE_END = re.compile(r"(\w+?)[ _]?([am][12])")
+_REFERENCE_AT_THE_END = re.compile(r"(\w+?)[ _](ref|le|avg)")
 
 
 @cache
@@ -31,32 +40,92 @@ def _spellings() -> dict[str, str]:
     return {name.lower(): name for name in template_positions()} | _OLD_NAMES
 
 
+class Derivation(NamedTuple):
+    """What a channel measures: an electrode less its reference, both in their usual spellings."""
+
+    electrode: str
+    reference: str  # empty for the amplifier's own
+
+    def __str__(self) -> str:
+        if not self.reference:
+            return self.electrode
+        return f"{self.electrode}-{self.reference}"
+
+    @property
+    def is_bipolar(self) -> bool:
+        """Whether the reference is an electrode on the scalp."""
+        return self.reference in template_positions() and self.reference not in EARS
+
+    @property
+    def is_between_ears(self) -> bool:
+        """Whether it is one ear or mastoid less another, which is no electrode's signal."""
+        return self.electrode in EARS and self.reference in EARS
+
+
 def _parts(label: str) -> list[str]:
-    """Split a label such as `EEG Fp2-Ref` into its electrode and its reference, in lower case."""
+    """Split a label such as `EEG Fp2-Ref` or `C3A2` into its electrode and its reference, in lower case."""
     bare = re.sub(r"^(eeg|raw)[\s_.:-]+", "", label.strip().lower())
-    return [part.strip(" .") for part in re.split(r"\s*[-:/]\s*", bare)]
+    joined = _EAR_AT_THE_END.fullmatch(bare) or _REFERENCE_AT_THE_END.fullmatch(bare)
+    if joined and joined[1] in _spellings():
+        return list(joined.groups())
+    return [part.strip(" .") for part in re.split(r"\s*[-:/\u2013\u2212]\s*", bare)]
+
+
+def parse_derivation(label: str) -> Derivation | None:
+    """Read a label as an electrode and a reference, or give None if it starts with no known electrode."""
+    name, *rest = _parts(label)
+    if name not in _spellings():
+        return None
+    reference = rest[0] if rest else ""
+    for usual, spellings in _REFERENCE_SPELLINGS.items():
+        if re.fullmatch(spellings, reference):
+            return Derivation(_spellings()[name], usual)
+    return Derivation(_spellings()[name], _spellings().get(reference, reference.upper()))
 
 
 def standard_label(label: str, reference: str = "") -> str | None:
     """Give a label's usual spelling, or None for an unclear label or a bipolar pair.
 
-    `EEG Fp2-Ref` is Fp2, `Cz..` is Cz and `T3` is T7.
+    `EEG Fp2-Ref` is Fp2, `Cz..` is Cz and `T3` is T7. `reference` is a scalp electrode that a whole cap shares.
     """
-    name, *rest = _parts(label)
-    if rest and rest[0] in _spellings() and rest[0] not in _REFERENCES and rest[0] != reference:
+    derivation = parse_derivation(label)
+    if derivation is None or derivation.is_between_ears:
         return None
-    return _spellings().get(name)
+    if derivation.is_bipolar and derivation.reference.lower() != reference.lower():
+        return None
+    return derivation.electrode
+
+
+def parse_derivations(labels: Sequence[str]) -> list[Derivation | None]:
+    """Read a whole cap's labels, telling connector pins (A1…A32, C3) from electrodes."""
+    if {"a3", "a4"} <= {_parts(label)[0] for label in labels}:  # no electrode is called so
+        return [None] * len(labels)
+    return [parse_derivation(label) for label in labels]
 
 
 def standard_labels(labels: Sequence[str]) -> list[str | None]:
-    """Spell a whole cap's labels, telling connector pins (A1…A32, C3) from electrodes."""
-    split = [_parts(label) for label in labels]
-    if {"a3", "a4"} <= {parts[0] for parts in split}:  # no electrode is called so
+    """Give the electrode that each of a cap's channels stands for, or None."""
+    derivations = parse_derivations(labels)
+    references = Counter(derivation.reference for derivation in derivations if derivation)
+    if not references:
         return [None] * len(labels)
-    suffixes = Counter(parts[1] for parts in split if len(parts) > 1)
-    majority = max(1, len(labels) / 2)
-    shared = next((name for name, count in suffixes.items() if count > majority), "")
-    return [standard_label(label, shared) for label in labels]
+    commonest, count = references.most_common(1)[0]
+    shared = commonest if count > max(1, references.total() / 2) else ""
+    names = [standard_label(label, shared) for label in labels]
+    # An electrode may be there on two references. Only the channel that matches a full cap stands for it.
+    cap_reference = commonest if count >= FEWEST_FOR_INVERSE else ""
+    references_of = Counter(name for name, _ in set(zip(names, derivations, strict=True)))
+    for row, derivation in enumerate(derivations):
+        if derivation is None or (references_of[names[row]] > 1 and derivation.reference != cap_reference):
+            names[row] = None
+    return names
+
+
+def _spell_unplaced(label: str, derivation: Derivation | None) -> str:
+    """Spell a pair of electrodes as `C3-C4`, and leave any other label as it is."""
+    if derivation is None or derivation.reference not in template_positions() or len(_parts(label)) > 2:
+        return label.strip()
+    return str(derivation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +150,7 @@ class Montage:
         Parameters
         ----------
         labels : sequence of str
-            10-20, 10-10 or 10-05 labels. Others keep their spelling and get no position.
+            10-20, 10-10 or 10-05 labels. Others, and bipolar pairs such as `C3-C4`, get no position.
 
         Returns
         -------
@@ -90,7 +159,8 @@ class Montage:
         """
         names = standard_labels(labels)
         positions = [template_positions()[name] if name else np.full(3, np.nan) for name in names]
-        spelled = tuple(name or label.strip() for name, label in zip(names, labels, strict=True))
+        unplaced = map(_spell_unplaced, labels, parse_derivations(labels))
+        spelled = tuple(name or label for name, label in zip(names, unplaced, strict=True))
         return cls(spelled, np.array(positions).reshape(-1, 3))
 
     def __len__(self) -> int:
@@ -100,6 +170,34 @@ class Montage:
     def placed(self) -> np.ndarray:
         """Which channels have a position, as booleans of shape (channels,)."""
         return np.isfinite(self.positions[:, 0])
+
+    @cached_property
+    def pairs(self) -> dict[int, Derivation]:
+        """The channels that have no position because they lie between two known electrodes, by row."""
+        found = {}
+        for row, derivation in enumerate(parse_derivations(self.labels)):
+            if derivation and derivation.reference in template_positions() and not self.placed[row]:
+                found[row] = derivation
+        return found
+
+    @property
+    def is_bipolar(self) -> bool:
+        """Whether most of the known channels are differences between two scalp electrodes."""
+        return sum(pair.is_bipolar for pair in self.pairs.values()) > self.placed.sum()
+
+    def sites(self) -> np.ndarray:
+        """Say roughly where each channel listens, which is good for choosing channels but not for a map.
+
+        Returns
+        -------
+        ndarray, shape (channels, 3)
+            The positions, with a bipolar pair half way between its electrodes. NaN where unknown.
+        """
+        sites = self.positions.copy()
+        for row, pair in self.pairs.items():
+            ends = pair if pair.is_bipolar else [pair.electrode]
+            sites[row] = np.mean([template_positions()[name] for name in ends], axis=0)
+        return sites
 
     def pick(self, indices: Sequence[int] | np.ndarray) -> "Montage":
         """Make a montage of some of the channels.
@@ -133,7 +231,13 @@ class Montage:
         placed = int(self.placed.sum())
         if placed >= FEWEST_FOR_INVERSE:
             return
-        if len(self) >= FEWEST_FOR_INVERSE:
+        if self.is_bipolar:
+            pairs = listing(map(str, self.pairs.values()), 3)
+            raise UserError(
+                f"This is a bipolar montage ({pairs}), and a source map needs electrodes on one reference. "
+                "Export the recording in a referential montage, or work at the electrodes: vrbci run smr."
+            )
+        if len(self) - len(self.pairs) >= FEWEST_FOR_INVERSE:
             fitting = [name for name, labels in CAPS.items() if len(labels) == len(self)]
             offer = f", such as {' or '.join(fitting)}" if fitting else ""
             raise UserError(

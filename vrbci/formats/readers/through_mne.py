@@ -1,99 +1,112 @@
-"""EDF, BDF, GDF, FIF, BrainVision and EEGLAB, which MNE reads for us."""
+"""GDF, FIF, BrainVision, EEGLAB and the makers' own formats, which MNE reads for us."""
 
 import re
 import shutil
 import tempfile
 import warnings
 import weakref
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vrbci.errors import UserError
-from vrbci.formats.channels import Channel, ReadOptions
-from vrbci.formats.readers import edf_records
-from vrbci.formats.table import CUT_SHORT, Event, Table
+from vrbci.errors import first_line
+from vrbci.formats.channels import UNUSED, Channel, ReadOptions
+from vrbci.formats.electrodes import place_own_positions
+from vrbci.formats.readers import annotations
+from vrbci.formats.readers.annotations import SIMULATED_MARKER
+from vrbci.formats.readers.by_mne import brainvision, eeglab, gdf, opening, trials
+from vrbci.formats.readers.by_mne.opening import Format
+from vrbci.formats.table import CUT_SHORT, Event, Table, decode_triggers
 from vrbci.formats.units import microvolts_per
+from vrbci.head.montage import standard_label
 
 if TYPE_CHECKING:
-    from mne import BaseEpochs
+    from mne import BaseEpochs, Evoked, Info
     from mne.io import BaseRaw
 
-SIMULATED_MARKER = "vrbci/simulated"
-_SIGNATURES = {
-    ".edf": rb"0 {7}[ -\xff]{160}\d\d\D\d\d\D",
-    ".bdf": rb"\xffBIOSEMI",
-    ".gdf": rb"GDF \d",
-    ".fif": rb"\0\0\0d\0\0\0\x1f",
-    ".vhdr": rb"(\xef\xbb\xbf)?Brain ?Vision.*Header File",
-    ".set": rb"MATLAB \d",
-}
-_SIGNATURE_BYTES = 4096
+__all__ = ["SIMULATED_MARKER", "read_table"]
+
 _SIGNS_OF_A_CUT = re.compile(r"Invalid tag|shorter|truncated", re.IGNORECASE)
-_NO_MARKER = re.compile(r"\+\d+\.\d+|New Segment/.*")  # EDF's time keeping, and BrainVision's
-_COMPANION_SUFFIXES = (".eeg", ".vmrk", ".fdt")
-_EDF_UNITS_A_VOLT = {"µV": 1e6, "uV": 1e6, "mV": 1e3}  # the only spellings that MNE converts
+_COMPANION_SUFFIXES = (".eeg", ".dat", ".fdt")
+_BRAINVISION = (opening.BRAINVISION, opening.V_AMP)
+_SUMMED_TRIGGERS = ("STI 014", "STI101")  # beside one of these, other STI channels are its single lines
 _MOST_TRIMMED_SECONDS = 20
+_TRIGGER_SAMPLES_A_PIECE = 100_000
 
 
-def format_of(path: Path, start: bytes) -> str | None:
-    """Give the usual suffix of a file that begins with these bytes, or None if it is not for this reader."""
-    for suffix, signature in _SIGNATURES.items():
-        if re.match(signature, start):
-            return suffix
-    if path.name.lower().endswith(".fif.gz"):
-        return ".fif.gz"
-    if path.suffix.lower() == ".edf" and start.startswith(b"0 "):
-        return ".edf"
-    if path.suffix.lower() in (".eeg", ".vmrk") and path.with_suffix(".vhdr").exists():
-        raise UserError(f"{path} is one part of a BrainVision recording. Give {path.with_suffix('.vhdr').name}.")
-    return None
+class _Scratch:
+    """A folder for links and mended copies, made when it is first needed and deleted with this object."""
+
+    def __init__(self) -> None:
+        self._folder: Path | None = None
+
+    def folder(self) -> Path:
+        """Give the folder."""
+        if self._folder is None:
+            self._folder = Path(tempfile.mkdtemp(prefix="vrbci-"))
+            weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        return self._folder
 
 
 def read_table(path: Path, options: ReadOptions) -> Table:
-    """Open a file of continuous EEG or of epochs, even if it is misnamed or was cut short."""
-    with open(path, "rb") as file:
-        suffix = format_of(path, file.read(_SIGNATURE_BYTES)) or ""
-    records = None
-    if suffix in edf_records.SUFFIXES:
-        records = edf_records.count_records(path, suffix)
-    readable, scratch_folder = _make_readable(path, suffix, records)
-    with warnings.catch_warnings(record=True, action="always") as complaints:
-        opened = _open_with_mne(readable, suffix)
-    if scratch_folder is not None:
-        weakref.finalize(opened, shutil.rmtree, scratch_folder, ignore_errors=True)
-    is_continuous = hasattr(opened, "n_times")
-    table = _table_from_raw(opened, suffix) if is_continuous else _table_from_epochs(opened)
-    if records is not None:
-        cut_short = records.cut_short
+    """Open a file of continuous EEG, epochs or averages, even if it is misnamed or was cut short."""
+    import mne
+
+    file_format = opening.format_of(path)
+    assert file_format is not None
+    scratch = _Scratch()
+    notes: list[str] = []
+    # MNE's complaints are collected as warnings; its log would print them to standard output too.
+    with (
+        warnings.catch_warnings(record=True, action="always") as complaints,
+        mne.use_log_level("warning"),
+        mne.utils.catch_logging(),
+    ):
+        opened = _open(path, file_format, scratch, notes)
+    info = opened[0].info if isinstance(opened, list) else opened.info
+    channels = _describe_channels(info, file_format)
+    if file_format.has_positions:
+        channels = _add_positions(channels, info, path, file_format, notes)
+    if isinstance(opened, list):
+        table = trials.table_from_averages(opened, channels)
+    elif isinstance(opened, mne.BaseEpochs):
+        table = trials.table_from_epochs(opened, channels)
     else:
-        cut_short = any(_SIGNS_OF_A_CUT.search(str(complaint.message)) for complaint in complaints)
-    if suffix == ".fif":
-        readable_samples = _count_readable(table)
-        cut_short = cut_short or readable_samples < table.samples
-        table.samples = readable_samples
-    if cut_short:
+        table = _table_from_raw(opened, channels, path, file_format)
+    if file_format is opening.MATLAB:
+        table.events = [replace(event, name=eeglab.tidy_name(event.name)) for event in table.events]
+    table.notes += notes
+    if CUT_SHORT not in table.notes and any(_SIGNS_OF_A_CUT.search(str(each.message)) for each in complaints):
         table.notes.append(CUT_SHORT)
+    weakref.finalize(table, lambda kept: None, scratch)  # the folder lasts as long as the table
     return table
 
 
-def _make_readable(path: Path, suffix: str, records: edf_records.Records | None) -> tuple[Path, Path | None]:
-    """Give a path that MNE can open, and the scratch folder that holds it, if one was needed."""
-    if suffix == ".gdf" and records is not None and records.cut_short:
-        folder = Path(tempfile.mkdtemp(prefix="vrbci-"))
-        return edf_records.mend_gdf(path, folder, records), folder
-    if not path.name.lower().endswith(suffix):  # MNE goes by the name
-        folder = Path(tempfile.mkdtemp(prefix="vrbci-"))
-        return _link_with_suffix(path, folder, suffix), folder
-    return path, None
+def _open(
+    path: Path, file_format: Format, scratch: _Scratch, notes: list[str]
+) -> "BaseRaw | BaseEpochs | list[Evoked]":
+    readable = path
+    is_misnamed = file_format.signature and path.suffix.lower() not in file_format.suffixes
+    if is_misnamed or (file_format in _BRAINVISION and not path.suffix.islower()):  # MNE goes by the name
+        readable = _link_with_suffix(path, scratch.folder(), file_format.suffixes[0])
+    if file_format is not opening.GDF:
+        return opening.open_file(readable, file_format, path)
+    records = gdf.count_records(path)
+    if records.cut_short:
+        readable = gdf.mend(path, scratch.folder(), records)
+        notes.append(CUT_SHORT)
+    return gdf.open_at_one_rate(readable, records.counts, notes)
 
 
 def _link_with_suffix(path: Path, folder: Path, suffix: str) -> Path:
     renamed = folder / (path.stem + suffix)
     _link(path, renamed)
     for companion in map(path.with_suffix, _COMPANION_SUFFIXES):
-        if companion.exists():
+        if companion.exists() and not (folder / companion.name).exists():
             _link(companion, folder / companion.name)
     return renamed
 
@@ -105,77 +118,144 @@ def _link(source: Path, link: Path) -> None:
         shutil.copyfile(source, link)
 
 
-def _open_with_mne(path: Path, suffix: str) -> "BaseRaw | BaseEpochs":
-    import mne
-
-    # MNE's complaints are collected as warnings; its log would print them to standard output too.
-    with mne.use_log_level("warning"), mne.utils.catch_logging():
-        if suffix in (".edf", ".bdf"):
-            return mne.io.read_raw(path, encoding="latin1")
-        try:
-            return mne.io.read_raw(path)
-        except (ValueError, TypeError):
-            if suffix == ".set":
-                return mne.read_epochs_eeglab(path)
-            if suffix.startswith(".fif") and mne.what(path) == "epochs":
-                return mne.read_epochs(path)
-            raise
+def _describe_channels(info: "Info", file_format: Format) -> list[Channel]:
+    has_summed_trigger = any(name in info.ch_names for name in _SUMMED_TRIGGERS)
+    channels = []
+    for name, stated_kind in zip(info.ch_names, info.get_channel_types(), strict=True):
+        kind = stated_kind
+        is_single_line = has_summed_trigger and name.startswith("STI") and name not in _SUMMED_TRIGGERS
+        if kind == "stim" and (is_single_line or file_format in (opening.EGI, opening.MFF)):
+            kind = UNUSED  # EGI's are among the annotations already
+        elif file_format is opening.NIHON_KOHDEN and standard_label(name):
+            kind = "eeg"  # MNE takes FZ, CZ and PZ for something else
+        channels.append(Channel(name, kind, "V"))
+    return channels
 
 
-def _count_readable(table: Table) -> int:
-    """Step back a second at a time to a sample that can be read: a cut FIF file lists a buffer that is not there."""
-    samples = table.samples
-    for _ in range(_MOST_TRIMMED_SECONDS):
-        try:
-            table.read(samples - 1, samples)
-            break
-        except (ValueError, AttributeError, OSError, RuntimeError):
-            samples = max(1, samples - int(table.rate))
-    return samples
+def _add_positions(
+    channels: list[Channel], info: "Info", path: Path, file_format: Format, notes: list[str]
+) -> list[Channel]:
+    """Give the EEG channels the positions that the file holds."""
+    rows = [row for row, channel in enumerate(channels) if channel.is_eeg]
+    labels = [channels[row].label for row in rows]
+    points = np.array([info["chs"][row]["loc"][:3] for row in rows]).reshape(-1, 3)
+    if file_format is opening.MATLAB and np.isfinite(points).any() and not all(map(standard_label, labels)):
+        points = eeglab.turn_nose_forward(path, points)
+    try:
+        positions = place_own_positions(labels, points)
+    except (ValueError, np.linalg.LinAlgError) as error:
+        notes.append(f"The file's electrode positions were not used: {first_line(error)}.")
+        return channels
+    placed = list(channels)
+    for row, position in zip(rows, positions, strict=True):
+        if np.isfinite(position).all():
+            placed[row] = replace(channels[row], position=tuple(position.tolist()))
+    return placed
 
 
-def _table_from_raw(raw: "BaseRaw", suffix: str) -> Table:
-    stated_units = getattr(raw, "_orig_units", None) or {}
-    channels = [
-        Channel(name, kind, stated_units.get(name, "V").replace("n/a", ""))
-        for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
-    ]
-    scale = np.array([_factor_to_stored(channel, suffix) for channel in channels])
+def _table_from_raw(raw: "BaseRaw", channels: list[Channel], path: Path, file_format: Format) -> Table:
+    channels, to_stored = _restore_units(raw, channels, path, file_format)
+    is_scaled = np.any(to_stored != 1)
 
     def read(start: int, stop: int) -> np.ndarray:
-        return raw.get_data(start=start, stop=stop, verbose="error") * scale[:, None]
+        if stop <= start:
+            return np.zeros((len(channels), 0))
+        parts = [raw.get_data(start=first, stop=last, verbose="error") for first, last in split(start, stop)]
+        values = parts[0] if len(parts) == 1 else np.hstack(parts)
+        if is_scaled:
+            values *= to_stored[:, None]
+        return values
 
-    events = _annotated_events(raw)
-    if suffix == ".gdf":
-        events += _gdf_events_past_the_end(raw, len(events))
-    table = Table(channels, raw.info["sfreq"], int(raw.n_times), read)
-    table.events = [event for event in events if event.name != SIMULATED_MARKER]
-    is_marked = SIMULATED_MARKER in raw.annotations.description.tolist()
-    table.extras["simulated"] = is_marked or "simulated" in (raw.info["description"] or "")
+    def split(start: int, stop: int) -> list[tuple[int, int]]:
+        """Cut a stretch at the breaks, since MNE misreads one that spans two of Nihon Kohden's blocks."""
+        return list(pairwise([start, *(sample for sample in breaks if start < sample < stop), stop]))
+
+    def read_triggers(row: int) -> list[Event]:
+        starts = range(0, samples, _TRIGGER_SAMPLES_A_PIECE)
+        spans = (span for start in starts for span in split(start, min(samples, start + _TRIGGER_SAMPLES_A_PIECE)))
+        return decode_triggers(raw.get_data([row], *span, verbose="error")[0] * to_stored[row] for span in spans)
+
+    breaks: list[int] = []
+    table = Table(channels, raw.info["sfreq"], int(raw.n_times), read, read_triggers=read_triggers)
+    table.extras["simulated"] = "simulated" in (raw.info["description"] or "")
+    started = raw.info["meas_date"]
+    if file_format in _BRAINVISION:
+        started = brainvision.read_start(path)
+    if started is not None:
+        table.extras["started"] = started + timedelta(seconds=raw.first_time)
+    if file_format is opening.FIF:
+        _trim_to_readable(table)
+    samples = table.samples
+    annotations.add_annotations(table, *_read_annotations(raw, path, file_format, table.notes))
+    breaks += table.breaks
     return table
 
 
-def _factor_to_stored(channel: Channel, suffix: str) -> float:
-    """Give the factor that undoes MNE's conversion to volts, so that --unit and the size check see stored numbers."""
-    if channel.kind == "stim":
-        return 1.0
-    if suffix in (".edf", ".bdf"):
-        return _EDF_UNITS_A_VOLT.get(channel.unit, 1.0)
-    microvolts = microvolts_per(channel.unit)
-    if microvolts is None:
-        return 1.0
-    return 1e6 / microvolts
+def _restore_units(
+    raw: "BaseRaw", channels: list[Channel], path: Path, file_format: Format
+) -> tuple[list[Channel], np.ndarray]:
+    """Undo MNE's conversion to volts, so that --unit and the size check see the stored numbers.
+
+    Gives the channels with their stated units, and each one's factor.
+    """
+    if file_format in _BRAINVISION:
+        units = brainvision.read_units(path, len(channels))
+        factors = [1 / described["range"] for described in raw.info["chs"]]
+        # MNE calls a channel "misc" for any spelling of a unit that it does not know.
+        kinds = [
+            "eeg" if each.kind == "misc" and microvolts_per(unit) else each.kind
+            for each, unit in zip(channels, units, strict=True)
+        ]
+        restored = [
+            replace(each, kind=kind, unit=unit) for each, kind, unit in zip(channels, kinds, units, strict=True)
+        ]
+        return restored, np.array(factors)
+    stated_units = getattr(raw, "_orig_units", None) or {}
+    usual_unit = "uV" if file_format is opening.MATLAB else "V"
+    restored = []
+    factors = []
+    for channel in channels:
+        unit = stated_units.get(channel.label, usual_unit).replace("n/a", "")
+        microvolts = microvolts_per(unit)
+        restored.append(replace(channel, unit=unit))
+        is_code = channel.kind == "stim" and file_format is not opening.MATLAB  # MNE scales all of EEGLAB's channels
+        factors.append(1.0 if is_code or microvolts is None else 1e6 / microvolts)
+    return restored, np.array(factors)
 
 
-def _annotated_events(raw: "BaseRaw") -> list[Event]:
-    annotations = raw.annotations
-    samples = (annotations.onset - raw.first_time) * raw.info["sfreq"]
-    events = []
-    for sample, description, duration in zip(samples, annotations.description, annotations.duration, strict=True):
-        if not _NO_MARKER.fullmatch(description):
-            name = " ".join(_as_utf8(str(description)).split())
-            events.append(Event(round(float(sample), 3), name, float(duration)))
-    return events
+def _trim_to_readable(table: Table) -> None:
+    """Step back a second at a time to a sample that can be read: a cut FIF file lists a buffer that is not there."""
+    listed = table.samples
+    for _ in range(_MOST_TRIMMED_SECONDS):
+        try:
+            table.read(table.samples - 1, table.samples)
+            break
+        except (ValueError, AttributeError, OSError, RuntimeError):
+            table.samples = max(1, table.samples - int(table.rate))
+    if table.samples < listed:
+        table.notes.append(CUT_SHORT)
+
+
+def _read_annotations(
+    raw: "BaseRaw", path: Path, file_format: Format, notes: list[str]
+) -> tuple[list[Event], list[int]]:
+    """Give the annotations, and the breaks that the format shows in a way of its own."""
+    rate = raw.info["sfreq"]
+    if file_format in _BRAINVISION:
+        return brainvision.read_markers(path, rate, notes), []
+    names = [str(description) for description in raw.annotations.description]
+    if file_format is opening.NIHON_KOHDEN:
+        texts = [name.encode("latin1") for name in names]
+        encoding = annotations.choose_code_page(texts, notes)
+        names = [annotations.decode(text, encoding) for text in texts]
+    samples = (raw.annotations.onset - raw.first_time) * rate
+    listed = zip(samples.tolist(), map(_as_utf8, names), raw.annotations.duration.tolist(), strict=True)
+    events = [Event(sample, name, duration) for sample, name, duration in listed]
+    if file_format is opening.GDF:
+        return gdf.complete_events(raw, events)
+    if file_format is opening.MATLAB:
+        return eeglab.name_boundaries(events), []
+    return events, []
 
 
 def _as_utf8(name: str) -> str:
@@ -184,30 +264,3 @@ def _as_utf8(name: str) -> str:
         return name.encode("latin1").decode()
     except UnicodeError:
         return name
-
-
-def _gdf_events_past_the_end(raw: "BaseRaw", kept: int) -> list[Event]:
-    """Recover the events that MNE drops for lying beyond the last sample."""
-    listed = raw._raw_extras[0].get("events")
-    if listed is None or len(listed) < 3:
-        return []
-    samples, codes = listed[1:3]
-    in_order = sorted(zip(samples, codes, strict=True))
-    return [Event(float(sample), str(code)) for sample, code in in_order[kept:]]
-
-
-def _table_from_epochs(epochs: "BaseEpochs") -> Table:
-    """Lay epochs end to end, with a break between them and a marker at each one's time zero."""
-    data = epochs.get_data()
-    rate = epochs.info["sfreq"]
-    length = data.shape[2]
-    joined = np.concatenate(data, axis=1)
-    kinds = epochs.get_channel_types()
-    channels = [Channel(name, kind, "V") for name, kind in zip(epochs.ch_names, kinds, strict=True)]
-    table = Table(channels, rate, joined.shape[1], lambda start, stop: joined[:, start:stop])
-    names = {code: name for name, code in epochs.event_id.items()}
-    time_zero = -round(epochs.tmin * rate)
-    table.events = [Event(index * length + time_zero, names[code]) for index, code in enumerate(epochs.events[:, 2])]
-    table.breaks = list(range(length, table.samples, length))
-    table.extras["epochs"] = (float(epochs.tmin), float(epochs.tmin) + length / rate)
-    return table

@@ -11,9 +11,13 @@ import numpy as np
 
 from vrbci.errors import UserError
 from vrbci.formats import text
+from vrbci.formats.units import is_other_quantity
 
-COMMENT = re.compile(r"\s*(%|#(?![A-Z/0]+[!?]|N/A))")  # but not a spreadsheet's error, such as #DIV/0!
+ABSENT = ("", "na", "n/a", "null")
 
+_COMMENT = re.compile(r"\s*[%#]")
+_SPREADSHEET_ERROR = re.compile(r"\s*(#[^\s#]+[!?]|#N/?[AVD]|##+)\s*")  # such as #DIV/0!, or ### in a narrow column
+_EMOTIV_LABELS = re.compile(r"\blabels:([^,;\t\n\"]+)")
 _UNIT_CELL = re.compile(r"[(\[].*[)\]]|\w?V|m?s|Hz|-?|units?")
 _UNIT_THAT_MATTERS = re.compile(r"\W?(\w?V|ms)\W?")
 # BrainFlow writes no header; the number of columns tells how many after the first are EEG.
@@ -42,6 +46,13 @@ class Layout:
         return next((column for column, name in enumerate(self.names) if pattern.fullmatch(name)), None)
 
 
+def is_comment(cells: list[str]) -> bool:
+    """Tell whether a row is a comment, and not samples whose first cell a spreadsheet has spoiled."""
+    if not _COMMENT.match(cells[0]):
+        return False
+    return not (_SPREADSHEET_ERROR.fullmatch(cells[0]) and any(map(text.is_number, cells[1:2])))
+
+
 def read_lines(path: Path) -> Iterator[str]:
     """Read a file's lines. An absurdly long one comes in parts, so that it cannot fill the memory."""
     with text.open_text(path) as file:
@@ -62,7 +73,10 @@ def detect_layout(path: Path) -> Layout:
     usual_count = np.median([_count_filled(rows[index]) for index in numeric_lines])
     first = next(index for index in numeric_lines if _count_filled(rows[index]) > usual_count / 2)
     width = max(column for column, cell in enumerate(rows[first]) if cell) + 1
-    names = _names_in_header(rows[:first], width)
+    listed = _EMOTIV_LABELS.search("".join(lines[:first]))
+    names = listed[1].split() if listed else []
+    if len(names) < width:
+        names = _names_in_header(rows[:first], width)
     if not names and _numbers_its_columns(rows[first], width):
         first += 1
     first_row = rows[first]
@@ -79,7 +93,7 @@ def _count_filled(row: list[str]) -> int:
 
 def _is_mostly_numbers(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    if not cells or COMMENT.match(row[0]):
+    if not cells or is_comment(row):
         return False
     return sum(map(text.is_number, cells)) >= len(cells) / 2
 
@@ -113,7 +127,7 @@ def _names_in_header(rows_above: list[list[str]], width: int) -> list[str]:
 
 
 def _name_with_unit(name: str, unit: str) -> str:
-    if _UNIT_THAT_MATTERS.fullmatch(unit):
+    if _UNIT_THAT_MATTERS.fullmatch(unit) or is_other_quantity(unit):
         return f"{name} ({unit.strip('()[]')})"
     return name
 

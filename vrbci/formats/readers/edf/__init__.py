@@ -1,0 +1,1 @@
+"""EDF, EDF+ and BDF, read a few records at a time."""
