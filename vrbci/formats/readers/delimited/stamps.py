@@ -75,7 +75,7 @@ def measure_timing(read_stamps: Callable[[int, int], np.ndarray], samples: int) 
     """
     spanned_time = 0.0
     spanned_samples = 0
-    periods = []
+    periods: list[float] = []
     breaks = []
     first = np.nan
     for start in range(0, samples - 1, _STAMPS_A_PIECE):
