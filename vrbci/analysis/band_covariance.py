@@ -84,6 +84,12 @@ def enough_electrodes(montage: Montage, bad: np.ndarray) -> bool:
     return bool(good.sum() >= max(FEWEST_FOR_INVERSE, montage.placed.sum() / 2))
 
 
+def design_band_filter(band: Band, rate: float) -> tuple[np.ndarray, float]:
+    """Design the map's filter for a band. Gives its sections, and its delay in seconds."""
+    sections = butterworth(*band, rate, _FILTER_ORDER)
+    return sections, group_delay(sections, float(np.mean(band)), rate)
+
+
 class BandCovariance:
     """Filters blocks to a band, and keeps their covariance over the last second and over the whole run.
 
@@ -122,12 +128,12 @@ class BandCovariance:
         self._repair = repair_matrix(self.montage, bad, head=self.settings.head)
 
     def _make_filter(self) -> StreamFilter:
-        return StreamFilter(butterworth(*self.settings.band, self.rate, _FILTER_ORDER))
+        return StreamFilter(self._sections)
 
     def _restart(self) -> None:
         band = self.settings.band
+        self._sections, self.delay = design_band_filter(band, self.rate)
         self._filter = self._make_filter()
-        self.delay = group_delay(self._filter.sections, float(np.mean(band)), self.rate)
         self._extra_hold = 0
         if band[0] < _RINGING_BELOW_HZ:
             # Slow bands ring for a second after a blink, and that would be drawn as a frontal source.

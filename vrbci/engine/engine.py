@@ -20,6 +20,7 @@ from vrbci.engine.messages import Messages
 from vrbci.engine.outputs.base import Output, Outputs
 from vrbci.engine.outputs.recorder import Recorder
 from vrbci.engine.snapshot import Snapshot, State
+from vrbci.engine.stages.band_filters import BandFilterDesigner
 from vrbci.engine.stages.base import Stage
 from vrbci.engine.stages.cleaning import CleaningStage
 from vrbci.engine.stages.source_map import SourceMapStage
@@ -78,6 +79,8 @@ class Engine:
         self.messages = Messages(self.notes)
         self.mapper = mapper or SourceMapStage()
         self.stages: list[Stage] = [TracesStage(), self.mapper]
+        if not feed.fast:
+            self.stages.append(BandFilterDesigner())
         self.timeline = Timeline()
         self.timer = FrameTimer()
         self.outputs = Outputs()
@@ -243,6 +246,8 @@ class Engine:
 
     def send(self, command: Command) -> None:
         """Carry out a command between two passes. See `EngineHandle`."""
+        for stage in self.stages:
+            stage.prepare(command)
         with self._lock:
             if self._closing.is_set():
                 return

@@ -13,7 +13,8 @@ Contribution = Callable[[Snapshot], Snapshot]  # gives a copy with one stage's f
 class Stage:
     """One job of the engine. A stage overrides only what it needs.
 
-    Except for `begin`, its methods are called under the engine's lock. They hold up the outputs, so keep them quick.
+    Except for `begin` and `prepare`, its methods are called under the engine's lock. They hold up the outputs, so keep
+    them quick.
     """
 
     def begin(self, info: SourceInfo) -> None:
@@ -41,6 +42,15 @@ class Stage:
         ----------
         until : float
             Seconds on the feed's clock.
+        """
+
+    def prepare(self, command: Command) -> None:
+        """Do slow work that a command will need. It runs before `handle`, on the sender's thread and outside the lock.
+
+        Parameters
+        ----------
+        command : Command
+            Any command that the engine was sent.
         """
 
     def handle(self, command: Command) -> str | None:
