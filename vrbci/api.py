@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from vrbci.head.montage import Montage
 
 if TYPE_CHECKING:
     import mne
+    from PIL.Image import Image
 
 
 def lead_field(montage: Montage) -> np.ndarray:
@@ -113,7 +114,9 @@ def _voxel_values(values: ArrayLike) -> np.ndarray:
     return array
 
 
-def picture(values: ArrayLike, title: str = "Source map", unit: str = "", size: tuple[int, int] = (1280, 720)) -> Any:
+def picture(
+    values: ArrayLike, title: str = "Source map", unit: str = "", size: tuple[int, int] = (1280, 720)
+) -> "Image":
     """Draw a value for each voxel in the 3D head.
 
     Parameters

@@ -19,7 +19,7 @@ def _gl() -> str:
 
     from vrbci import picture
 
-    if np.ptp(picture(np.arange(2394), size=(320, 180))) < 100:
+    if np.ptp(np.asarray(picture(np.arange(2394), size=(320, 180)))) < 100:
         raise gl.no_opengl("a test picture came out blank")
     name = gl.renderer_name()
     if any(word in name.lower() for word in _SOFTWARE_RENDERERS):
