@@ -13,10 +13,14 @@ from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.scenes import hud
 from vrbci.render.scenes.world import World
-from vrbci.render.visuals.head import Glow, Head, glowing_regions
+from vrbci.render.visuals.glow import Glow, glowing_regions
+from vrbci.render.visuals.head import Head
 
 _ARROWS = {"left": ("left", "hand"), "right": ("right", "relax", "rest"), "up": ("feet",), "down": ("hand", "rest")}
 _FOLLOW_SECONDS = 0.09  # EEG comes in bursts, and the pose with it
+_DIMMING_SECONDS = 0.3
+_SPIN_SPEED = 40  # degrees a second
+_EVIDENCE_ROW_HEIGHT = 22
 
 
 def run_of(engine: EngineHandle) -> SceneRun:
@@ -27,6 +31,8 @@ def run_of(engine: EngineHandle) -> SceneRun:
 
 
 class SceneView(View):
+    """The participant's view of a scene. Each kind of scene adds its own `props` and `draw_task`."""
+
     keys: tuple[tuple[str, str], ...] = (
         ("Space", "pause, and go on"),
         ("arrows", "simulator: imagine left, right, feet (up), hand (down)"),
@@ -54,113 +60,139 @@ class SceneView(View):
         self._held_key = ""
 
     def update(self, snapshot: Snapshot) -> None:
+        """Follow the engine's pose smoothly, and light the brain."""
         self.elapsed = snapshot.clock - self.snapshot.clock
         self.snapshot = snapshot
         self.state = snapshot.scene or self.state
-        share, goal = 1 - np.exp(-self.elapsed / _FOLLOW_SECONDS), self.state.pose
+        self._follow_pose()
+        moving = self.state.moving and snapshot.state == "live" and self.scene.motion.vignette
+        self._dimming += self._smoothing(_DIMMING_SECONDS) * (float(moving) - self._dimming)
+        self.glow = self._brain_glow()
+
+    def _smoothing(self, time_constant: float) -> float:
+        """Give the share of the way to its goal that an exponentially smoothed value goes in this frame."""
+        return 1 - np.exp(-self.elapsed / time_constant)
+
+    def _follow_pose(self) -> None:
+        share = self._smoothing(_FOLLOW_SECONDS)
+        goal = self.state.pose
         self.pose = Pose(*(old + share * (new - old) for old, new in zip(self.pose, goal, strict=True)))
         if self.scene.motion.turn == "snap":
             self.pose = self.pose._replace(heading=goal.heading)
-        moving = self.state.moving and snapshot.state == "live" and self.scene.motion.vignette
-        self._dimming += (1 - np.exp(-self.elapsed / 0.3)) * (moving - self._dimming)
-        self.glow, shown = Glow.none(), snapshot.map
-        if snapshot.state == "lost" or self.state.blinded:
-            return
+
+    def _brain_glow(self) -> Glow:
+        """Choose what glows: the decoder's regions if it has any, or else the map."""
+        if self.snapshot.state == "lost" or self.state.blinded:
+            return Glow.none()
         if any(feature.memberships is not None for feature in self.state.features):
-            self.glow = glowing_regions(self.state.features, snapshot.decision)
-        elif shown is not None and shown.values is not None:
-            self.glow = Glow.of_map(shown.values / shown.scale)
-            self.glow = self.glow.greyed() if shown.held else self.glow
+            return glowing_regions(self.state.features, self.snapshot.decision)
+        shown = self.snapshot.map
+        if shown is None or shown.values is None:
+            return Glow.none()
+        glow = Glow.of_map(shown.values / shown.scale)
+        return glow.greyed() if shown.held else glow
 
     def say(self, message: str) -> None:
+        """Show a message among the engine's notices."""
         self.engine.send(Say(message))
 
     def camera(self, aspect: float) -> Camera:
+        """Look out from the participant's pose, keeping enough width of view in a narrow window."""
         fov = 2 * np.degrees(np.arctan(np.tan(np.radians(27)) * max(1, 1.35 / aspect)))
         return Camera(np.array(self.pose[:3]), self.pose.heading, self.pose.pitch, fov, 6.0, 0.4, 1500.0)
 
     def room(self) -> np.ndarray:
+        """Place a headset's room at the participant's pose."""
         return placement(self.pose[:3], heading=self.pose.heading) @ UPRIGHT
 
     def props(self) -> list[Prop]:
-        spin = 40 * self.snapshot.seconds
-        props = [p._replace(x=p.x + self.pose.x, y=p.y + self.pose.y) if p.carried else p for p in self.state.props]
-        return [p._replace(heading=spin) if p.shape in ("gem", "beacon") else p for p in props]
+        """List the things to draw in the world, in world coordinates."""
+        props = []
+        for prop in self.state.props:
+            if prop.carried:
+                prop = prop._replace(x=prop.x + self.pose.x, y=prop.y + self.pose.y)
+            if prop.shape in ("gem", "beacon"):
+                prop = prop._replace(heading=_SPIN_SPEED * self.snapshot.seconds)
+            props.append(prop)
+        return props
 
     def draw_space(self, eye: Eye) -> None:
+        """Draw the world for one eye."""
         if self.world is not None:
             self.world.draw(eye, self.props(), self.life, 0.7 * self._dimming)
 
     def draw(self, screen: Screen) -> None:
+        """Draw the world, and the panel over it."""
         self.draw_space(screen.eye(self.camera(screen.rect.width / screen.rect.height), screen.rect))
         self.draw_panel(screen)
 
     def draw_task(self, screen: Screen) -> None:
-        """What this kind of scene adds, beneath the words."""
+        """Draw what this kind of scene adds, beneath the words."""
         hud.cue(screen.paint, self.state, screen.rect.centre[0], 150, tuple(self.scene.controls))
         if self.state.goals:
             hud.compass(screen.paint, 78, screen.rect.bottom - widgets.STATUS_HEIGHT - 76, self.pose, self.state.goals)
 
     def draw_panel(self, screen: Screen) -> None:
-        paint, state, whole = screen.paint, self.state, screen.rect
+        """Draw all that is flat: the task, the heading, the corner and the messages."""
         self.draw_task(screen)
-        hud.heading(paint, self.scene.title, state)
+        hud.heading(screen.paint, self.scene.title, self.state)
         if self.shows_brain:
             self.draw_corner(screen)
-        x, width = whole.centre[0], min(700, whole.width - 40)
+        self._draw_announcement(screen)
+        widgets.notices(screen.paint, self.snapshot, screen.rect._replace(height=screen.rect.height - 60))
+        widgets.status_line(screen, self.snapshot)
+
+    def _draw_announcement(self, screen: Screen) -> None:
+        paint = screen.paint
+        state = self.state
+        whole = screen.rect
+        x = whole.centre[0]
         if state.paused:
             hud.announcement(paint, "Paused", "Space goes on. Escape leaves.", x, 300, 420)
         elif state.headline and self.snapshot.state != "lost":
-            hud.announcement(paint, state.headline, state.detail, x, 300, width)
+            hud.announcement(paint, state.headline, state.detail, x, 300, min(700, whole.width - 40))
         elif state.held and self.snapshot.state == "live":
-            widgets.banner(
-                paint,
-                f"Held: {state.held}",
-                x,
-                whole.bottom - 70,
-                min(520, whole.width - 460 * (not screen.narrow) - 40),
-            )
-        widgets.notices(paint, self.snapshot, whole._replace(height=whole.height - 60))
-        widgets.status_line(screen, self.snapshot)
+            corners_width = 0 if screen.narrow else 460
+            width = min(520, whole.width - corners_width - 40)
+            widgets.banner(paint, f"Held: {state.held}", x, whole.bottom - 70, width)
 
     def draw_corner(self, screen: Screen) -> None:
-        paint, info = screen.paint, self.snapshot.info
-        side = (
-            0
-            if self.state.blinded or (info and not self.snapshot.map_controls.available)
-            else 130
-            if screen.narrow
-            else 176
-        )
-        rows, width = 22 * len(self.state.evidence), 170 if screen.narrow else 204
-        if not side and not rows:
+        """Draw the participant's own brain, above the decoder's evidence."""
+        paint = screen.paint
+        side = self._brain_side(screen)
+        evidence_height = _EVIDENCE_ROW_HEIGHT * len(self.state.evidence)
+        if not side and not evidence_height:
             return
-        box = Rect(
-            screen.rect.right - width - 14,
-            screen.rect.bottom - widgets.STATUS_HEIGHT - side - rows - 36,
-            width,
-            side + rows + 22,
-        )
+        width = 170 if screen.narrow else 204
+        height = side + evidence_height + 22
+        top = screen.rect.bottom - widgets.STATUS_HEIGHT - height - 14
+        box = Rect(screen.rect.right - width - 14, top, width, height)
         paint.rect(box, faded(hud.GLASS, 0.9), 12)
         if side:
-            square = Rect(box.centre[0] - side / 2, box.y + 4, side, side)
-            self.head.draw(screen.eye(Orbit(0, -68, 390).camera(1.12), square), self.glow, lattice=False)
-            paint.text("L", box.x + 12, box.y + 18, 14, TEXT, bold=True)
-            paint.text("R", box.right - 12, box.y + 18, 14, TEXT, "right", bold=True)
-        if side and not rows:
-            paint.text(
-                f"{band_text(self.snapshot.map_controls.band)}, live",
-                box.centre[0],
-                box.bottom - 14,
-                12,
-                DIM,
-                "centre",
-            )
-        hud.evidence(paint, Rect(box.x + 12, box.y + side + 10, width - 24, rows), self.state, self.scene.motion.enter)
+            self._draw_brain(screen, box, side)
+        if side and not evidence_height:
+            caption = f"{band_text(self.snapshot.map_controls.band)}, live"
+            paint.text(caption, box.centre[0], box.bottom - 14, 12, DIM, "centre")
+        evidence_box = Rect(box.x + 12, box.y + side + 10, width - 24, evidence_height)
+        hud.evidence(paint, evidence_box, self.state, self.scene.motion.enter)
         if self.snapshot.autopilot is False:
             paint.text("keys", box.x + 12, box.y + side - 6, 12, WARNING)
 
+    def _brain_side(self, screen: Screen) -> int:
+        """Give the side of the brain's square, which is 0 when there is no brain to show."""
+        has_no_map = self.snapshot.info is not None and not self.snapshot.map_controls.available
+        if self.state.blinded or has_no_map:
+            return 0
+        return 130 if screen.narrow else 176
+
+    def _draw_brain(self, screen: Screen, box: Rect, side: int) -> None:
+        square = Rect(box.centre[0] - side / 2, box.y + 4, side, side)
+        self.head.draw(screen.eye(Orbit(0, -68, 390).camera(1.12), square), self.glow, lattice=False)
+        screen.paint.text("L", box.x + 12, box.y + 18, 14, TEXT, bold=True)
+        screen.paint.text("R", box.right - 12, box.y + 18, 14, TEXT, "right", bold=True)
+
     def key(self, name: str) -> None:
+        """Pause, hide the brain, or steer the simulator by hand."""
         if name == "space":
             self.engine.send(TogglePause())
         elif name == "i":
@@ -175,6 +207,7 @@ class SceneView(View):
             self.engine.send(SteerByHand(task))
 
     def key_released(self, name: str) -> None:
+        """Stop the simulator's imagery when its arrow is let go."""
         if name == self._held_key:
             self._held_key = ""
             self.engine.send(SteerByHand(None))

@@ -13,6 +13,8 @@ from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import plots, widgets
 from vrbci.render.views.map import SIDE_WIDTH, MapView
 
+_NOWHERE = Rect(0, 0, 0, 0)  # the place of a hidden panel
+_MOST_TYPED = 12  # characters
 _COMMAND_KEYS = {
     "b": commands.TakeBaseline(),
     "a": commands.ToggleRelative(),
@@ -22,6 +24,8 @@ _COMMAND_KEYS = {
 
 
 class BrainView(MapView):
+    """The live map, with its controls, slices, spectrum and traces."""
+
     keys: tuple[tuple[str, str], ...] = (
         ("1 … 5", "delta, theta, alpha, beta, gamma"),
         ("F", "type a band; or drag across the spectrum"),
@@ -41,32 +45,41 @@ class BrainView(MapView):
         self.engine = engine
         self.side_panels = True
         self._typed: str | None = None
-        self._trace_page, self._trace_span, self._span_is_set = 0, 50.0, False
-        self._spectrum_rect = self._trace_rect = Rect(0, 0, 0, 0)
+        self._trace_page = 0
+        self._trace_span = 50.0
+        self._span_is_set = False
+        self._spectrum_rect = _NOWHERE
+        self._trace_rect = _NOWHERE
         self._swept: list[float] | None = None
 
     def _set_band(self, band: Band) -> None:
         self.engine.send(commands.SetBand(band))
 
     def say(self, message: str) -> None:
+        """Show a message among the engine's notices."""
         self.engine.send(commands.Say(message))
 
     def pin(self, voxel: int | None) -> None:
+        """Have the engine follow one voxel, or the peak if None."""
         self.engine.send(commands.PinVoxel(voxel))
 
     def draw(self, screen: Screen) -> None:
+        """Draw the head, with the side panels if they are wanted and fit."""
         main = screen.rect._replace(height=screen.rect.height - widgets.STATUS_HEIGHT)
         if self.side_panels and not screen.narrow:
             width = self.side_width * min(1.0, main.width / 1220)
             main = main._replace(width=main.width - width - 12)
             self.draw_side(screen, Rect(main.right, 12, width, main.height - 24))
         else:
-            self._spectrum_rect = self._trace_rect = self._slice_rect = Rect(0, 0, 0, 0)
+            self._spectrum_rect = _NOWHERE
+            self._trace_rect = _NOWHERE
+            self._slice_rect = _NOWHERE
         self.draw_head(screen, Rect(main.x + 30, main.y + 46, main.width - 30, main.height - 86))
         self._draw_controls(screen, main)
         self._draw_words(screen, main)
 
     def draw_panel(self, screen: Screen) -> None:
+        """Draw the legend and the side panels on a headset's panel."""
         screen.paint.rect(screen.rect, widgets.BACKGROUND, 16)
         screen.flush()
         main = Rect(0, 0, screen.rect.width * 0.45, screen.rect.height - widgets.STATUS_HEIGHT)
@@ -79,14 +92,8 @@ class BrainView(MapView):
             words = f"Map held: {self.map.held}" if self.map.values is not None else f"No map: {self.map.held}"
             widgets.banner(screen.paint, words, main.centre[0], 118, min(560, main.width - 40), WARNING)
         if self._typed is not None:
-            widgets.banner(
-                screen.paint,
-                f"Band in Hz, such as 10-12, then Enter:  {self._typed}_",
-                *main.centre,
-                560,
-                ACCENT,
-                20,
-            )
+            prompt = f"Band in Hz, such as 10-12, then Enter:  {self._typed}_"
+            widgets.banner(screen.paint, prompt, *main.centre, 560, ACCENT, 20)
         widgets.notices(screen.paint, self.snapshot, main)
         widgets.status_line(screen, self.snapshot)
 
@@ -96,7 +103,8 @@ class BrainView(MapView):
         bands = [(name.capitalize(), edges == band, partial(self._set_band, edges)) for name, edges in BANDS.items()]
         bands.append(("Custom", band not in BANDS.values(), partial(self.key, "f")))
         roomy = main.width > 860
-        widgets.chips(screen, bands, main.right - 16, 36, "right", 13 if roomy else 10.5)
+        size = 13 if roomy else 10.5
+        widgets.chips(screen, bands, main.right - 16, 36, "right", size)
         modes = [
             ("Baseline", controls.relative, partial(self.key, "a" if controls.relative else "b")),
             ("Cones", controls.shows_directions, partial(self.key, "c")),
@@ -104,18 +112,15 @@ class BrainView(MapView):
             ("Shells", self.head.shells, partial(self.key, "s")),
             ("Resolution", controls.shows_resolution, partial(self.key, "r")),
         ]
-        widgets.chips(screen, modes, main.x + 24, main.bottom - 26, size=13 if roomy else 10.5)
-        widgets.chips(
-            screen,
-            self.view_chips()[: 6 if roomy else 5],
-            main.right - 16,
-            main.bottom - 26,
-            "right",
-            13 if roomy else 10.5,
-        )
+        widgets.chips(screen, modes, main.x + 24, main.bottom - 26, size=size)
+        view_count = 6 if roomy else 5
+        widgets.chips(screen, self.view_chips()[:view_count], main.right - 16, main.bottom - 26, "right", size)
 
     def draw_top_card(self, screen: Screen, rect: Rect) -> None:
-        paint, shown, under = screen.paint, self.map, self.draw_slice_card(screen, rect)
+        """Draw the slices, above the time course of the voxel in focus."""
+        paint = screen.paint
+        shown = self.map
+        under = self.draw_slice_card(screen, rect)
         if shown is not None and len(shown.course):
             now = "" if shown.values is None else widgets.figure(float(shown.values[shown.focus]))
             paint.text("Last 20 s here", under.x, under.y + 5, 12, DIM)
@@ -125,34 +130,37 @@ class BrainView(MapView):
             plots.course(paint, plot, shown.course, 200, -most if shown.relative else 0, most, WARNING)
 
     def draw_side(self, screen: Screen, rect: Rect) -> None:
-        paint, signals, info = screen.paint, self.snapshot.signals, self.snapshot.info
+        """Draw the top card, the spectrum and the traces, one under another."""
+        paint = screen.paint
+        signals = self.snapshot.signals
+        info = self.snapshot.info
         top = rect._replace(height=146 + rect.width / 3)
-        self.draw_top_card(screen, top)
-        self._spectrum_rect = widgets.card(
-            paint, Rect(rect.x, top.bottom + 8, rect.width, 128), "Spectrum", "log power"
-        )
+        middle = Rect(rect.x, top.bottom + 8, rect.width, 128)
         lower = Rect(rect.x, top.bottom + 144, rect.width, rect.bottom - top.bottom - 144)
+        self.draw_top_card(screen, top)
+        self._spectrum_rect = widgets.card(paint, middle, "Spectrum", "log power")
         self._trace_rect = widgets.card(paint, lower, "EEG", f"4 s · rows {self._trace_span:.0f} µV apart")
-        if signals is not None and info is not None:
-            band = (min(self._swept), max(self._swept)) if self._swept else self.snapshot.map_controls.band
-            plots.spectrum(paint, self._spectrum_rect, signals, band)
-            rows = plots.trace_rows(
-                info.montage,
-                signals.quality,
-                int(np.clip(self._trace_rect.height // 24, 1, 8)),
-                self._trace_page,
-            )
-            if not self._span_is_set:
-                self._trace_span = plots.fitting_span(signals, rows, self._trace_span)
-            plots.live_traces(paint, self._trace_rect, signals, info.montage, rows, self._trace_span)
+        if signals is None or info is None:
+            return
+
+        band = (min(self._swept), max(self._swept)) if self._swept else self.snapshot.map_controls.band
+        plots.spectrum(paint, self._spectrum_rect, signals, band)
+
+        row_count = int(np.clip(self._trace_rect.height // 24, 1, 8))
+        rows = plots.trace_rows(info.montage, signals.quality, row_count, self._trace_page)
+        if not self._span_is_set:
+            self._trace_span = plots.fitting_span(signals, rows, self._trace_span)
+        plots.live_traces(paint, self._trace_rect, signals, info.montage, rows, self._trace_span)
 
     def key(self, name: str) -> None:
+        """Act on one of `keys`, or add to the band that is being typed."""
         if self._typed is not None:
             self._type(name)
         elif name in ("1", "2", "3", "4", "5"):
             self._set_band(list(BANDS.values())[int(name) - 1])
         elif name == "f":
-            self._typed, self.wants_escape = "", True
+            self._typed = ""
+            self.wants_escape = True
         elif name in _COMMAND_KEYS:
             self.engine.send(_COMMAND_KEYS[name])
         elif name == "t":
@@ -164,41 +172,51 @@ class BrainView(MapView):
 
     def _type(self, name: str) -> None:
         typed = self._typed or ""
-        if name not in ("enter", "escape"):
-            self._typed = (
-                typed[:-1]
-                if name == "backspace"
-                else (typed + re.sub(r"[^\d.,-]", "", name.replace("space", "-")))[:12]
-            )
-            return
-        self._typed, self.wants_escape = None, False
+        if name in ("enter", "escape"):
+            self._typed = None
+            self.wants_escape = False
+            if name == "enter":
+                self._set_typed_band(typed)
+        elif name == "backspace":
+            self._typed = typed[:-1]
+        else:
+            character = re.sub(r"[^\d.,-]", "", name.replace("space", "-"))
+            self._typed = (typed + character)[:_MOST_TYPED]
+
+    def _set_typed_band(self, typed: str) -> None:
         edges = re.findall(r"\d*\.?\d+", typed.replace(",", "."))
-        if name == "enter" and len(edges) == 2:
+        if len(edges) == 2:
             self._set_band((float(edges[0]), float(edges[1])))
-        elif name == "enter":
+        else:
             self.say("A band is two numbers, such as 10-12.")
 
     def _frequency_at(self, x: float) -> float:
+        """Give the spectrum's frequency under the pointer, to the nearest 0.5 Hz."""
         share = (x - self._spectrum_rect.x) / self._spectrum_rect.width
         return round(2 * float(np.clip(share * plots.SPECTRUM_TOP_HZ, 0.5, plots.SPECTRUM_TOP_HZ))) / 2
 
     def press(self, x: float, y: float) -> None:
+        """Begin to sweep a band, if the press is on the spectrum."""
         super().press(x, y)
-        self._swept = (
-            [self._frequency_at(x)] * 2 if self._spectrum_rect.width and self._spectrum_rect.contains(x, y) else None
-        )
+        self._swept = None
+        if self._spectrum_rect.width and self._spectrum_rect.contains(x, y):
+            frequency = self._frequency_at(x)
+            self._swept = [frequency, frequency]
 
     def drag(self, x: float, y: float, dx: float, dy: float) -> None:
+        """Orbit the head, or move the free edge of the swept band."""
         super().drag(x, y, dx, dy)
         if self._swept:
             self._swept[1] = self._frequency_at(x)
 
     def release(self) -> None:
+        """Map the swept band, if it is at least 1 Hz wide."""
         if self._swept and max(self._swept) - min(self._swept) >= 1:
             self._set_band((min(self._swept), max(self._swept)))
         self._swept = None
 
     def wheel(self, x: float, y: float, steps: float) -> None:
+        """Zoom the head, or scale the traces under the pointer."""
         super().wheel(x, y, steps)
         if self._trace_rect.contains(x, y):
             self._span_is_set = True

@@ -16,6 +16,7 @@ class OperatorView(BrainView):
     """A `BrainView` for an engine that plays a scene."""
 
     def update(self, snapshot: Snapshot) -> None:
+        """Take the snapshot, without its map if the protocol is blind."""
         protocol = None if snapshot.run is None else snapshot.run.scene.feedback
         # Feedback that does or does not follow the map would give a blind allocation away.
         if protocol is not None and protocol.blind and snapshot.map is not None:
@@ -25,16 +26,18 @@ class OperatorView(BrainView):
         super().update(snapshot)
 
     def draw_top_card(self, screen: Screen, rect: Rect) -> None:
+        """Draw the feedback or the evidence in place of the slices."""
         state = self.snapshot.scene
         run = self.snapshot.run
         if state is None or run is None or not (state.feedback or state.evidence):
             return super().draw_top_card(screen, rect)
         if state.feedback:
             return feedback_card(screen.paint, rect, state.feedback, self.snapshot.delay)
-        inside = widgets.card(screen.paint, rect, "Evidence", state.held and "held")
+        inside = widgets.card(screen.paint, rect, "Evidence", "held" if state.held else "")
         hud.evidence(screen.paint, inside, state, run.scene.motion.enter)
 
     def key(self, name: str) -> None:
+        """Pause the scene on Space."""
         if name == "space":
             self.engine.send(TogglePause())
         else:
