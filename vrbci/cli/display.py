@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from vrbci.cli.output import note
 from vrbci.errors import UserError
@@ -14,6 +14,10 @@ from vrbci.render.core import gl
 from vrbci.render.core.display import Display
 
 if TYPE_CHECKING:
+    import numpy as np
+
+    from vrbci.acquisition.feed import Feed
+    from vrbci.acquisition.source import Source
     from vrbci.engine.engine import Engine
     from vrbci.render.core.loop import RenderLoop
     from vrbci.render.core.view import View
@@ -30,7 +34,8 @@ def with_fallback(display: Display, name: str, seconds: float | None = GLIMPSE_S
     return replace(display, headless=True, screenshot=picture, duration=display.duration or seconds)
 
 
-def make_feed(source: Any, display: Display) -> Any:
+def make_feed(source: "Source", display: Display) -> "Feed":
+    """Wrap a source in a feed that keeps the display's pace and duration."""
     from vrbci.acquisition.feed import Feed
 
     if display.fast and source.live:
@@ -77,22 +82,24 @@ def _show_in_window(make_view: Callable[[], "View"], engine: "Engine | None", di
         return run_window(make_view, engine, display)
 
 
-def show_still(make_view: Callable[[], Any], display: Display, name: str) -> Any:
-    """For a view with no engine: off screen, one moment of it is enough."""
+def show_still(make_view: Callable[[], "View"], display: Display, name: str) -> "RenderLoop | None":
+    """Show a view that has no engine. Off screen, one moment of it is enough."""
     display = with_fallback(display, name, None)
     if display.headless and display.duration is None:
         display = replace(display, duration=GLIMPSE_SECONDS if display.video else 1e-6)
     return show(make_view, None, replace(display, fast=display.headless))
 
 
-def picture(make_view: Callable[[], Any], size: tuple[int, int] = (1280, 720)) -> Any:
+def picture(make_view: Callable[[], "View"], size: tuple[int, int] = (1280, 720)) -> "np.ndarray":
+    """Draw one picture of a view, off screen."""
     gl.offscreen_canvas()
     from vrbci.render.core.loop import still
 
     return still(make_view, size)
 
 
-def save_picture(path: Path, make_view: Callable[[], Any], size: tuple[int, int] = (1280, 720)) -> None:
+def save_picture(path: Path, make_view: Callable[[], "View"], size: tuple[int, int] = (1280, 720)) -> None:
+    """Draw one picture of a view, off screen, into a file."""
     from vrbci.render.media import saving
 
     saving.save_picture(path, picture(make_view, size))

@@ -6,11 +6,13 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 from vrbci.errors import UserError
 from vrbci.render.core import gl
 
+if TYPE_CHECKING:
+    from PySide6 import QtCore, QtWidgets
 _DISPLAY_LOST = ("The X11 connection broke", "The Wayland connection")  # how Qt's last words begin
 
 _failures: list[BaseException] = []
@@ -30,7 +32,7 @@ def closing_if_display_is_lost(close: Callable[[], None]) -> Iterator[None]:
         _last_closers.remove(close)
 
 
-def _handle_qt_message(kind: Any, context: Any, message: str) -> None:
+def _handle_qt_message(kind: "QtCore.QtMsgType", context: "QtCore.QMessageLogContext", message: str) -> None:
     """Take over where Qt is about to end the process, which it does once this returns."""
     if message.startswith(_DISPLAY_LOST):
         logger.error("The display was lost")
@@ -55,7 +57,7 @@ def _leave(reason: str) -> None:
         os._exit(1)
 
 
-def application() -> Any:
+def application() -> "QtWidgets.QApplication":
     """Give the Qt application, starting it if need be."""
     if not gl.has_display():
         raise UserError("There is no display to open a window on. Add --headless, with --screenshot out.png.")
@@ -64,8 +66,9 @@ def application() -> Any:
         from PySide6 import QtCore, QtGui, QtWidgets
     except ImportError as error:
         raise gl.no_opengl(error) from error
-    if (app := QtWidgets.QApplication.instance()) is not None:
-        return app
+    running = QtWidgets.QApplication.instance()
+    if isinstance(running, QtWidgets.QApplication):
+        return running
     QtCore.qInstallMessageHandler(_handle_qt_message)
     app = QtWidgets.QApplication(["vrbci"])
     if not QtGui.QOpenGLContext().create():
@@ -85,7 +88,7 @@ def fail(error: BaseException) -> None:
     application().exit(1)
 
 
-def run(on_interrupt: Callable[[], Any]) -> None:
+def run(on_interrupt: Callable[[], object]) -> None:
     """Run the event loop until it is told to exit. Raises the first error that occurred in it."""
     app = application()
     from PySide6 import QtCore

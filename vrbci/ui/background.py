@@ -4,49 +4,72 @@ import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from PySide6 import QtCore
 
 from vrbci.errors import UserError
 
+Result = TypeVar("Result")
+
+_COLLECT_MS = 50
+_TERMINATE_MS = 3000
+
+
+@dataclass
+class _Call:
+    """Work on the other thread, and what to do when it ends."""
+
+    future: Future[Any]
+    then: Callable[[Any], object]
+    on_fault: Callable[[str], object]
+
+
+def _text(printed: QtCore.QByteArray) -> str:
+    return bytes(printed.data()).decode(errors="replace").strip()
+
 
 class BackgroundTasks:
-    """Results and faults come back on the GUI thread."""
+    """A queue of slow calls and commands, whose results and faults come back on the GUI thread."""
 
-    def __init__(self, on_fault: Callable[[str], Any]) -> None:
-        self._on_fault, self._pool = on_fault, ThreadPoolExecutor(1, "vrbci-chores")
-        self._waiting: list[tuple[Future[Any], Callable[[Any], Any], Callable[[str], Any]]] = []
+    def __init__(self, on_fault: Callable[[str], object]) -> None:
+        self._on_fault = on_fault
+        self._pool = ThreadPoolExecutor(1, "vrbci-chores")
+        self._waiting: list[_Call] = []
         self._processes: list[QtCore.QProcess] = []
         self._timer = QtCore.QTimer()
         self._timer.timeout.connect(self._collect)
-        self._timer.start(50)
+        self._timer.start(_COLLECT_MS)
 
     def call(
-        self, work: Callable[[], Any], then: Callable[[Any], Any], on_fault: Callable[[str], Any] | None = None
+        self,
+        work: Callable[[], Result],
+        then: Callable[[Result], object],
+        on_fault: Callable[[str], object] | None = None,
     ) -> None:
-        """On one other thread, in the order asked."""
-        self._waiting.append((self._pool.submit(work), then, on_fault or self._on_fault))
+        """Run `work` on the one other thread, in the order asked, and pass its result to `then`."""
+        self._waiting.append(_Call(self._pool.submit(work), then, on_fault or self._on_fault))
 
     def _collect(self) -> None:
-        while self._waiting and self._waiting[0][0].done():
-            future, then, on_fault = self._waiting.pop(0)
+        while self._waiting and self._waiting[0].future.done():
+            call = self._waiting.pop(0)
             try:
-                then(future.result())
+                call.then(call.future.result())
             except UserError as error:
-                on_fault(str(error))
+                call.on_fault(str(error))
 
-    def command(self, arguments: list[str], then: Callable[[str], Any] = lambda printed: None) -> None:
-        """A vrbci command, in a process of its own."""
+    def command(self, arguments: list[str], then: Callable[[str], object] = lambda printed: None) -> None:
+        """Run a vrbci command in a process of its own, and pass what it printed to `then`."""
         process = QtCore.QProcess()
 
-        def finished(status: int, *_: Any) -> None:
-            out, err = (
-                bytes(data.data()).decode(errors="replace")
-                for data in (process.readAllStandardOutput(), process.readAllStandardError())
-            )
-            last = (err.strip().splitlines() or [f"{arguments[0]} was stopped."])[-1]
-            self._on_fault(last.removeprefix("vrbci: ")) if status else then(out.strip())
+        def finished(status: int, *_: object) -> None:
+            if status == 0:
+                then(_text(process.readAllStandardOutput()))
+                return
+            complaints = _text(process.readAllStandardError()).splitlines()
+            reason = complaints[-1] if complaints else f"{arguments[0]} was stopped."
+            self._on_fault(reason.removeprefix("vrbci: "))
 
         process.finished.connect(finished)
         process.start(sys.executable, ["-X", "utf8", "-m", "vrbci", *arguments])
@@ -60,7 +83,8 @@ class BackgroundTasks:
         with ExitStack() as stack:
             stack.callback(self._end_processes)
             stack.callback(self._timer.stop)
-            for future, _, _ in waiting:
+            for call in waiting:
+                future = call.future
                 if future.exception() is None and hasattr(future.result(), "close"):
                     stack.callback(future.result().close)
 
@@ -68,5 +92,5 @@ class BackgroundTasks:
         for process in self._processes:
             process.finished.disconnect()
             process.terminate()
-            if not process.waitForFinished(3000):
+            if not process.waitForFinished(_TERMINATE_MS):
                 process.kill()

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from PySide6 import QtCore, QtGui, QtWidgets
 from vispy import app
@@ -15,23 +14,33 @@ from vrbci.render.core.loop import RenderLoop
 from vrbci.render.media.saving import save_picture
 from vrbci.ui.application import fail
 
-_CLICK_UNITS = 4
-_YIELDING_FPS, _YIELDING_SHARE = 15.0, 0.15
+_CLICK_UNITS = 4  # the pointer may travel this far in a click
+_POLL_MS = 100
+_OVERDUE_SECONDS = 0.05
+_LONGEST_YIELD_SECONDS = 0.5
+_YIELDING_FPS = 15.0
+_YIELDING_SHARE = 0.15
 
 
 class ViewCanvas(app.Canvas):
-    """`make_show` is called at the first frame, when the GL context exists."""
+    """The canvas that paces and draws a `RenderLoop`.
+
+    `make_show` is called at the first frame, when the GL context exists.
+    """
 
     def __init__(self, make_show: Callable[[], RenderLoop], size: tuple[int, int], synced: bool = True) -> None:
-        self._make_show, self._synced = make_show, synced
+        self._make_show = make_show
+        self._synced = synced
         self.yields = False  # to another window: this one then draws seldom
-        self.on_error: Callable[[Exception], Any] = fail
+        self.on_error: Callable[[Exception], object] = fail
         self.showing: RenderLoop | None = None
-        self.on_frame: Callable[[], Any] = lambda: None
-        self.on_escape: Callable[[], Any] = lambda: None
+        self.on_frame: Callable[[], object] = lambda: None
+        self.on_escape: Callable[[], object] = lambda: None
         self._stopped = False
         self._pointer: tuple[float, float] | None = None
-        self._travel, self._due, self._stepped = 0.0, now(), False
+        self._travel = 0.0
+        self._due = now()
+        self._stepped = False
         # Qt does the swap. VisPy's own would add nothing, and hold the interpreter lock while the driver works.
         super().__init__(app="pyside6", size=size, vsync=synced, autoswap=False)
         self.events.ignore_callback_errors = False
@@ -41,14 +50,15 @@ class ViewCanvas(app.Canvas):
         self._timer.timeout.connect(self._next_frame)
         self.native.frameSwapped.connect(self._swapped)
         self.native.focusNextPrevChild = lambda forward: False  # Tab is ours
-        self._timer.start(100)
+        self._timer.start(_POLL_MS)
 
     @property
     def pixels(self) -> tuple[int, int]:
+        """The width and height in physical pixels."""
         ratio = self.native.devicePixelRatioF()
         return round(self.native.width() * ratio), round(self.native.height() * ratio)
 
-    def make_window(self, title: str, on_close: Callable[[], Any]) -> QtWidgets.QWidget:
+    def make_window(self, title: str, on_close: Callable[[], object]) -> QtWidgets.QWidget:
         """Put the canvas in a window of its own, which is not shown yet. Closing it only calls `on_close`.
 
         The canvas must never be a window itself. VisPy passes each of its events through Python, so the interpreter
@@ -71,18 +81,22 @@ class ViewCanvas(app.Canvas):
         return window
 
     def replace(self, make_show: Callable[[], RenderLoop]) -> None:
+        """End the present show, and begin another at the next frame."""
         self.end_show()
-        self._make_show, self._stopped = make_show, False
+        self._make_show = make_show
+        self._stopped = False
         self._timer.start(0)
 
     def end_show(self) -> None:
+        """Close the render loop, if there is one."""
         loop = self.showing
         self.showing = None
         if loop is not None:
             self.set_current()
             loop.close()
 
-    def on_draw(self, event: Any) -> None:
+    def on_draw(self, event: app.canvas.DrawEvent) -> None:
+        """Step and draw one frame. An error goes to `on_error`."""
         if self._stopped:
             return
         self._began_at = now()
@@ -93,7 +107,8 @@ class ViewCanvas(app.Canvas):
             self.showing.step()
             self.showing.compositor.draw(*self.pixels)
             self.context.flush_commands()
-            self._stepped, self._drawn_at = True, now()
+            self._stepped = True
+            self._drawn_at = now()
         except Exception as error:
             self.on_error(error)
 
@@ -102,81 +117,112 @@ class ViewCanvas(app.Canvas):
             return
         self._stepped = False
         self.showing.swapped()
-        # Vertical sync normally sets the pace. The timer does where there is none.
-        period = 1 / (self.native.screen().refreshRate() or 60)
-        if self.yields:
-            period = min(0.5, max(1 / _YIELDING_FPS, (now() - self._began_at) / _YIELDING_SHARE))
-        self._due = now() + period if self.yields else max(self._due + period, now() - period)
-        unpaced = self.showing.display.fast or self.showing.headset
-        self._due = min(self._due, now() + period)
-        synced = self._synced and now() - self._drawn_at > period / 4  # the swap itself waited
-        self._timer.start(0 if unpaced or synced else max(0, int(1000 * (self._due - now()))))
+        self._schedule_frame(self.showing)
         self.on_frame()
+
+    def _schedule_frame(self, loop: RenderLoop) -> None:
+        """Start the timer for the next frame, which sets the pace where vertical sync does not."""
+        if self.yields:
+            frame_cost = now() - self._began_at
+            period = max(1 / _YIELDING_FPS, frame_cost / _YIELDING_SHARE)
+            period = min(period, _LONGEST_YIELD_SECONDS)
+            self._due = now() + period
+        else:
+            period = 1 / (self.native.screen().refreshRate() or 60)
+            self._due = max(self._due + period, now() - period)
+            self._due = min(self._due, now() + period)
+        unpaced = loop.display.fast or loop.headset
+        swap_waited = self._synced and now() - self._drawn_at > period / 4
+        if unpaced or swap_waited:
+            self._timer.start(0)
+        else:
+            self._timer.start(max(0, int(1000 * (self._due - now()))))
 
     def _next_frame(self) -> None:
         # A hidden window gets no paint events, but must still learn of an error or of the run's end.
-        if self.showing is not None and now() - self._due > 0.05:
+        if self.showing is not None and now() - self._due > _OVERDUE_SECONDS:
             try:
                 self.showing.poll()
             except Exception as error:
                 self.on_error(error)
             self.on_frame()
-        self._timer.start(100)
+        self._timer.start(_POLL_MS)
         self.native.update()
 
     def stop(self) -> None:
+        """Draw no more, and end the show."""
         self._stopped = True
         self._timer.stop()
         self.end_show()
 
-    def _layout_position(self, event: Any) -> tuple[float, float] | None:
+    def _layout_position(self, event: app.MouseEvent) -> tuple[float, float] | None:
         if self.showing is None or self.showing.compositor.screen is None:
             return None
         ratio = self.native.devicePixelRatioF()
         return self.showing.compositor.screen.to_layout(event.pos[0] * ratio, event.pos[1] * ratio)
 
-    def on_mouse_press(self, event: Any) -> None:
-        self._pointer, self._travel = self._layout_position(event), 0.0
+    def on_mouse_press(self, event: app.MouseEvent) -> None:
+        """Begin a click or a drag."""
+        self._pointer = self._layout_position(event)
+        self._travel = 0.0
         if self.showing and self._pointer:
             self.showing.view.press(*self._pointer)
 
-    def on_mouse_move(self, event: Any) -> None:
-        if self.showing and self._pointer and (position := self._layout_position(event)):
-            dx, dy = position[0] - self._pointer[0], position[1] - self._pointer[1]
-            self._pointer, self._travel = position, self._travel + abs(dx) + abs(dy)
-            self.showing.view.drag(*position, dx, dy)
+    def on_mouse_move(self, event: app.MouseEvent) -> None:
+        """Pass a drag to the view, while a button is down."""
+        if self.showing is None or self._pointer is None:
+            return
+        position = self._layout_position(event)
+        if position is None:
+            return
+        dx = position[0] - self._pointer[0]
+        dy = position[1] - self._pointer[1]
+        self._pointer = position
+        self._travel += abs(dx) + abs(dy)
+        self.showing.view.drag(*position, dx, dy)
 
-    def on_mouse_release(self, event: Any) -> None:
+    def on_mouse_release(self, event: app.MouseEvent) -> None:
+        """End a drag. If the pointer hardly moved, click the topmost button there, or else the view."""
         self.on_mouse_move(event)
-        pointer, self._pointer = self._pointer, None
+        pointer = self._pointer
+        self._pointer = None
         if self.showing is None or pointer is None or self.showing.compositor.screen is None:
             return
         view = self.showing.view
         view.release()
         if self._travel <= _CLICK_UNITS:
             actions = [action for box, action in self.showing.compositor.screen.hot_spots if box.contains(*pointer)]
-            actions[-1]() if actions else view.click(*pointer)
+            if actions:
+                actions[-1]()
+            else:
+                view.click(*pointer)
 
-    def on_mouse_wheel(self, event: Any) -> None:
-        if self.showing and (position := self._layout_position(event)):
+    def on_mouse_wheel(self, event: app.MouseEvent) -> None:
+        """Pass the wheel's steps to the view."""
+        position = self._layout_position(event)
+        if self.showing is not None and position is not None:
             self.showing.view.wheel(*position, float(event.delta[1]))
 
-    def on_key_press(self, event: Any) -> None:
+    def on_key_press(self, event: app.KeyEvent) -> None:
+        """Act on the keys that every window has, and pass the rest to the view."""
         if self.showing is None:
             return
-        name, compositor, window = _key_name(event), self.showing.compositor, self.native.window()
+        name = _key_name(event)
+        compositor = self.showing.compositor
+        window = self.native.window()
         if name == "?" or (name == "escape" and compositor.shows_keys):
             compositor.shows_keys = not compositor.shows_keys
         elif name == "escape" and not self.showing.view.wants_escape:
             self.on_escape()
         elif name == "f11":
-            window.showNormal() if window.isFullScreen() else window.showFullScreen()
+            _toggle_full_screen(window)
         elif name == "f12":
             self._save_picture(self.showing)
         else:
             self.showing.view.key(name)
 
-    def on_key_release(self, event: Any) -> None:
+    def on_key_release(self, event: app.KeyEvent) -> None:
+        """Tell the view that a key was let go, ignoring auto-repeat."""
         if self.showing is not None and not event.native.isAutoRepeat():
             self.showing.view.key_released(_key_name(event))
 
@@ -191,6 +237,17 @@ class ViewCanvas(app.Canvas):
         show.view.say(message)
 
 
-def _key_name(event: Any) -> str:
-    typed = event.text if event.text and event.text.isprintable() and not event.text.isspace() else ""
-    return str(typed or (event.key.name if event.key else "")).lower()
+def _toggle_full_screen(window: QtWidgets.QWidget) -> None:
+    if window.isFullScreen():
+        window.showNormal()
+    else:
+        window.showFullScreen()
+
+
+def _key_name(event: app.KeyEvent) -> str:
+    """Name a key in lower case: by the character that it types, or else as VisPy does."""
+    if event.text and event.text.isprintable() and not event.text.isspace():
+        return str(event.text).lower()
+    if event.key:
+        return str(event.key.name).lower()
+    return ""

@@ -16,7 +16,8 @@ def run_window(make_view: Callable[[], View], engine: EngineHandle | None, displ
     canvas = ViewCanvas(lambda: RenderLoop(make_view(), engine, display), display.size, synced=not display.xr)
 
     def leave_when_done() -> None:
-        if canvas.showing and canvas.showing.done and (display.duration or display.fast or display.xr):
+        leaves_at_end = display.duration or display.fast or display.xr
+        if leaves_at_end and canvas.showing is not None and canvas.showing.done:
             app.exit()
 
     canvas.on_frame = leave_when_done

@@ -1,6 +1,8 @@
+"""`vrbci lab`: lessons on source localization."""
+
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +10,11 @@ from vrbci.cli import display as showing
 from vrbci.cli import options, output
 from vrbci.errors import UserError
 from vrbci.render.core.display import Display
+
+if TYPE_CHECKING:
+    from vrbci.formats.channels import ReadOptions
+    from vrbci.lab.lab import Lab
+    from vrbci.render.core.view import View
 
 _OWN_SECONDS = 4.0  # of the student's source, before a picture is taken
 
@@ -23,7 +30,7 @@ def lab(
     listed: Annotated[bool, typer.Option("--list", help="List the lessons.")] = False,
     copy: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Copy the lesson here, to edit.")] = None,
     json: options.Json = False,
-    reading: Any,
+    reading: "ReadOptions",
     display: Display,
 ) -> None:
     """Teach source localization: a sandbox, lessons and a quiz."""
@@ -31,21 +38,17 @@ def lab(
     from vrbci.engine.engine import Engine
     from vrbci.engine.stages.source_map import SourceMapStage
     from vrbci.lab.lab import Lab
-    from vrbci.lab.lesson import all_lessons, lesson_path, load_lesson
+    from vrbci.lab.lesson import lesson_path, load_lesson
 
     if listed:
-        titles = {name: each.title for name, each in all_lessons().items()}
-        return (
-            output.print_json({"lessons": list(titles)})
-            if json
-            else output.print_table(["Lesson", "Title"], titles.items())
-        )
+        return _list_lessons(json)
     loaded = load_lesson(lesson)
     if copy is not None:
         return output.copy_to_edit(lesson_path(lesson), copy, "lab")
     if step > len(loaded.step):
         raise UserError(f"This lesson has {len(loaded.step)} steps. Give --step from 1 to that.")
-    display, opened = showing.with_fallback(display, "lab", None), make_source(source, reading, display.seed, loop=True)
+    display = showing.with_fallback(display, "lab", None)
+    opened = make_source(source, reading, display.seed, loop=True)
 
     stack = ExitStack()
 
@@ -56,7 +59,7 @@ def lab(
             engine.run_for(_OWN_SECONDS)
         return engine
 
-    def make_view() -> Any:
+    def make_view() -> "View":
         from vrbci.render.views.lab.view import LabView
 
         return LabView(state, turning=display.headless and display.video is not None)
@@ -66,18 +69,31 @@ def lab(
         state.revealed = display.headless and state.view != "quiz"
         showing.show_still(make_view, display, "lab")
         if json:
-            found = {
-                name: {"error_mm": e.errors, "spread_mm": e.spread, "peaks": e.peaks}
-                for name, e in state.read().estimates.items()
-                if e and state.view in ("dipoles", "own")
-            }
-            about = {
-                "lesson": state.lesson.title,
-                "step": state.number + 1,
-                "steps": len(state.lesson.step),
-                "question": state.step.question,
-            }
-            output.print_json(
-                about
-                | {"answer": state.answer(), "dipoles": [d.place for d in state.bench.dipoles], "estimates": found}
-            )
+            output.print_json(_summary(state))
+
+
+def _list_lessons(json: bool) -> None:
+    from vrbci.lab.lesson import all_lessons
+
+    titles = {name: lesson.title for name, lesson in all_lessons().items()}
+    if json:
+        output.print_json({"lessons": list(titles)})
+    else:
+        output.print_table(["Lesson", "Title"], titles.items())
+
+
+def _summary(state: "Lab") -> dict[str, object]:
+    """Describe the lab's present step, for --json."""
+    estimates = {}
+    for method, found in state.read().estimates.items():
+        if found is not None and state.view in ("dipoles", "own"):
+            estimates[method] = {"error_mm": found.errors, "spread_mm": found.spread, "peaks": found.peaks}
+    return {
+        "lesson": state.lesson.title,
+        "step": state.number + 1,
+        "steps": len(state.lesson.step),
+        "question": state.step.question,
+        "answer": state.answer(),
+        "dipoles": [dipole.place for dipole in state.bench.dipoles],
+        "estimates": estimates,
+    }

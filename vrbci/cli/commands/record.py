@@ -1,11 +1,18 @@
+"""`vrbci record`: save a source to XDF, with no window."""
+
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from vrbci.cli import options, output
 from vrbci.errors import UserError
+
+if TYPE_CHECKING:
+    from vrbci.acquisition.feed import Feed
+    from vrbci.engine.outputs.recorder import Recorder
+    from vrbci.formats.channels import ReadOptions
 
 
 @options.with_groups(reading=options.reading)
@@ -21,7 +28,7 @@ def record(
     seed: options.Seed = 0,
     markers: options.Markers = "",
     json: options.Json = False,
-    reading: Any,
+    reading: "ReadOptions",
 ) -> None:
     """Record a source to XDF, until Ctrl-C."""
     from vrbci.acquisition.registry import make_source
@@ -34,7 +41,22 @@ def record(
     pace = Display(fast=fast, duration=options.positive(duration, "--duration"))
     feed = make_feed(make_source(source, reading, seed, options.names(markers)), pace)
     options.recording(out, False, True)
-    recorder, connected = Recorder(out, {"participant": participant}), True
+    recorder = Recorder(out, {"participant": participant})
+    _record_until_stopped(feed, recorder, fast)
+    if recorder.failure:
+        raise typer.Exit(1)
+    output.note(*feed.source.notes)
+    if json:
+        output.print_json({"recording": str(recorder.path), "samples": feed.samples, "samples_lost": feed.samples_lost})
+    elif feed.samples:
+        print(f"Saved {feed.samples} samples to {recorder.path}")
+    else:
+        print("Nothing came, so nothing was saved.")
+
+
+def _record_until_stopped(feed: "Feed", recorder: "Recorder", fast: bool) -> None:
+    """Record until the feed ends, writing fails or Ctrl-C is pressed, and then close the recording."""
+    connected = True
     feed.listeners.append(recorder)
     batches = feed.batches(lambda info: output.note(f"Recording {info.title} to {recorder.path}. Ctrl-C stops."))
     with closing(recorder), closing(batches), suppress(KeyboardInterrupt):
@@ -46,11 +68,3 @@ def record(
             if feed.samples and connected != feed.source.connected:
                 connected = feed.source.connected
                 output.note("The stream is back." if connected else "The stream has stopped; waiting for it to return.")
-    if recorder.failure:
-        raise typer.Exit(1)
-    output.note(*feed.source.notes)
-    if json:
-        return output.print_json(
-            {"recording": str(recorder.path), "samples": feed.samples, "samples_lost": feed.samples_lost}
-        )
-    print(f"Saved {feed.samples} samples to {recorder.path}" if feed.samples else "Nothing came, so nothing was saved.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from PySide6 import QtCore, QtGui, QtWidgets
 
@@ -16,6 +16,9 @@ from vrbci.head.grid import load_grid
 from vrbci.paths import data_folder, make_folder, unused
 from vrbci.ui.background import BackgroundTasks
 from vrbci.ui.console.panels import SetupPanel, choose
+
+_SEARCH_SECONDS = 1.2
+_MOST_REPORTED = 12  # recordings in one report
 
 
 class Desk(Protocol):
@@ -46,51 +49,57 @@ class ConsoleActions:
         self._console = console
         self._window = window
 
-    def actions(self) -> dict[str, Callable[[], Any]]:
-        console = self._console
+    def actions(self) -> dict[str, Callable[[], object]]:
+        """Give what each button does, by its text."""
         return {
             "Find streams": self._find_streams,
             "Open file…": lambda: self._pick("Replay a recording", "recordings", self._replay),
             "Assign electrodes…": self._assign,
             "Edit scene…": self._edit,
             "Train decoder…": lambda: self._pick("Recordings to train on", "recordings", self._ask_training, many=True),
-            "Open model…": lambda: self._pick(
-                "Open a model", "models", lambda files: console.setup.offer_model(Path(files[0]))
-            ),
-            "Explain": lambda: console.background.command(["explain", console.setup.model.currentData()]),
+            "Open model…": lambda: self._pick("Open a model", "models", self._open_model),
+            "Explain": self._explain,
             "Report on…": lambda: self._pick("Recordings to report on", "recordings", self._report, many=True),
             "Report": self._report_last,
         }
 
-    def _pick(self, title: str, folder: str, then: Callable[[list[str]], Any], many: bool = False) -> None:
-        dialog, modes = (
-            QtWidgets.QFileDialog(self._window, title, str(data_folder() / folder)),
-            QtWidgets.QFileDialog.FileMode,
-        )
+    def _open_model(self, files: list[str]) -> None:
+        self._console.setup.offer_model(Path(files[0]))
+
+    def _explain(self) -> None:
+        model = self._console.setup.model.currentData()
+        self._console.background.command(["explain", model])
+
+    def _pick(self, title: str, folder: str, then: Callable[[list[str]], object], many: bool = False) -> None:
+        """Ask for files, beginning in one of the data folders, and pass them to `then`."""
+        modes = QtWidgets.QFileDialog.FileMode
+        dialog = QtWidgets.QFileDialog(self._window, title, str(data_folder() / folder))
         dialog.setFileMode(modes.ExistingFiles if many else modes.ExistingFile)
         dialog.filesSelected.connect(then)
         dialog.open()
 
     def _find_streams(self) -> None:
+        def search() -> list[StreamHeader]:
+            return [stream for stream in find_streams(_SEARCH_SECONDS) if stream.may_be_eeg]
+
         self._console.say("Looking for streams…")
-        self._console.background.call(
-            lambda: [stream for stream in find_streams(1.2) if stream.may_be_eeg], self._offer
-        )
+        self._console.background.call(search, self._offer)
 
     def _offer(self, streams: list[StreamHeader]) -> None:
+        """List the streams under Source, and open one that is alone."""
         console = self._console
+        is_alone = len(streams) == 1
         for stream in streams:
-            twins = sum(other.full_name == stream.full_name for other in streams) > 1
-            choose(
-                console.setup.source,
-                stream.summary(),
-                f"lsl:{stream.uid if twins else stream.full_name}",
-                len(streams) == 1,
-            )
-        if len(streams) == 1:
+            has_namesake = sum(other.full_name == stream.full_name for other in streams) > 1
+            name = stream.uid if has_namesake else stream.full_name
+            choose(console.setup.source, stream.summary(), f"lsl:{name}", select=is_alone)
+        if is_alone:
             console.watch()
-        found = {0: "No stream was found. Start the amplifier's LSL app, and try again.", 1: ""}
-        console.say(found.get(len(streams), f"{len(streams)} streams were found. Choose yours under Source."))
+            console.say("")
+        elif streams:
+            console.say(f"{len(streams)} streams were found. Choose yours under Source.")
+        else:
+            console.say("No stream was found. Start the amplifier's LSL app, and try again.")
 
     def _replay(self, files: list[str]) -> None:
         choose(self._console.setup.source, Path(files[0]).name, files[0])
@@ -111,14 +120,12 @@ class ConsoleActions:
 
         console = self._console
         voxel = console.snapshot.map_controls.pinned
+        pinned_mni = None if voxel is None else load_grid().describe(voxel)["mni"]
         try:
-            dialog = ProtocolDialog(
-                self._window,
-                console.setup.chosen_scene(),
-                None if voxel is None else load_grid().describe(voxel)["mni"],
-            )
+            dialog = ProtocolDialog(self._window, console.setup.chosen_scene(), pinned_mni)
         except UserError as error:
-            return console.complain(str(error))
+            console.complain(str(error))
+            return
         dialog.accepted.connect(lambda: console.setup.list_scenes(dialog.saved))
         dialog.open()
 
@@ -146,11 +153,17 @@ class ConsoleActions:
         console.background.call(markers, ask)
 
     def _report_last(self) -> None:
-        """With the participant's earlier recordings of the same scene, for the curve across them."""
-        if (last := self._console.last_recording) is not None:
-            scene = last.stem.removeprefix(last.parent.name.removeprefix("sub-")).split("_", 3)[-1]
-            same = [] if last.parent.name == "sub-anonymous" else sorted(last.parent.glob(f"*_{scene}.xdf"))
-            self._report([*(str(path) for path in same[-12:] if path != last), str(last)])
+        """Report on the last recording, with the participant's earlier ones of that scene for the curve across them."""
+        last = self._console.last_recording
+        if last is None:
+            return
+        earlier = []
+        if last.parent.name != "sub-anonymous":
+            participant = last.parent.name.removeprefix("sub-")
+            scene = last.stem.removeprefix(participant).split("_", 3)[-1]
+            same_scene = sorted(last.parent.glob(f"*_{scene}.xdf"))
+            earlier = [str(path) for path in same_scene[-_MOST_REPORTED:] if path != last]
+        self._report([*earlier, str(last)])
 
     def _report(self, files: list[str]) -> None:
         page = unused(Path(files[-1]).with_suffix(".html"))

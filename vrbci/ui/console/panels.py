@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from PySide6 import QtGui, QtWidgets
 
@@ -17,9 +16,11 @@ from vrbci.ui import style
 
 HEADSET = "headset"
 _SIMULATORS = {"Simulator": "sim", "Simulator, loose electrodes": "sim:loose", "Simulator, no skill": "sim:noise"}
+_MOST_MODELS = 20
+_THRESHOLD_STEP = 0.1  # z
 
 
-def choose(box: QtWidgets.QComboBox, text: str, value: Any, select: bool = True) -> None:
+def choose(box: QtWidgets.QComboBox, text: str, value: str, select: bool = True) -> None:
     """Add an item unless it is there."""
     if box.findData(value) < 0:
         box.addItem(text, value)
@@ -27,101 +28,143 @@ def choose(box: QtWidgets.QComboBox, text: str, value: Any, select: bool = True)
         box.setCurrentIndex(box.findData(value))
 
 
-class SetupPanel(QtWidgets.QWidget):
-    """`actions` holds what each button does, by its text."""
+def _screen_choice() -> QtWidgets.QComboBox:
+    """List where the scene can be shown. With several screens, the last is chosen."""
+    box = style.choice()
+    screens = QtGui.QGuiApplication.screens()
+    box.addItem("In a window", -1)
+    for number, screen in enumerate(screens):
+        box.addItem(f"Full screen on {screen.name() or number + 1}", number)
+    box.addItem("In the headset", HEADSET)
+    box.setCurrentIndex(len(screens) if len(screens) > 1 else 0)
+    return box
 
-    def __init__(self, actions: dict[str, Callable[[], Any]]) -> None:
+
+class SetupPanel(QtWidgets.QWidget):
+    """The choice of source, participant, scene and screen. `actions` holds each button's work, by its text."""
+
+    def __init__(self, actions: dict[str, Callable[[], object]]) -> None:
         super().__init__()
-        self.buttons = buttons = {
-            text: style.button(text, act, "main" * (text == "Start")) for text, act in actions.items()
-        }
-        self.source, self.scene, self.model, self.screens = (style.choice() for _ in range(4))
+        self.buttons: dict[str, QtWidgets.QPushButton] = {}
+        for text, action in actions.items():
+            self.buttons[text] = style.button(text, action, "main" if text == "Start" else "")
+        self.source = style.choice()
         for text, spec in _SIMULATORS.items():
             self.source.addItem(text, spec)
-        self.participant, self._goal = QtWidgets.QLineEdit(), style.notice("quiet")
+        self.scene = style.choice()
+        self.model = style.choice()
+        self.screens = _screen_choice()
+        self.participant = QtWidgets.QLineEdit()
         self.participant.setPlaceholderText("a code, not a name")
-        self._records, supervisor = QtWidgets.QCheckBox("Record"), QtWidgets.QCheckBox("Supervisor mode")
+        self._goal = style.notice("quiet")
+        self._records = QtWidgets.QCheckBox("Record")
         self._records.setChecked(True)
-        self.screens.addItem("In a window", -1)
-        for number, screen in enumerate(screens := QtGui.QGuiApplication.screens()):
-            self.screens.addItem(f"Full screen on {screen.name() or number + 1}", number)
-        self.screens.addItem("In the headset", HEADSET)
-        self.screens.setCurrentIndex(len(screens) if len(screens) > 1 else 0)
-        self._decoder = style.row(self.model, buttons["Explain"])
-        tools = [buttons[text] for text in ("Edit scene…", "Train decoder…", "Open model…", "Report on…")]
-        tool_box = style.column(style.row(*tools[:2]), style.row(*tools[2:]))
-        supervisor.toggled.connect(tool_box.setVisible)
-        style.column(
-            style.label("Source", "heading"), self.source, style.row(buttons["Find streams"], buttons["Open file…"]),
-            buttons["Assign electrodes…"], style.label("Participant", "heading"), self.participant,
-            style.label("Scene", "heading"), self.scene, self._goal, self._decoder, self.screens,
-            style.row(self._records, None, supervisor), tool_box, buttons["Start"], buttons["Report"], on=self,
-        )  # fmt: skip
-        for hidden in (tool_box, buttons["Report"], buttons["Assign electrodes…"]):
-            hidden.hide()
+        self._decoder = style.row(self.model, self.buttons["Explain"])
+        self._lay_out()
+
         self.scene.currentIndexChanged.connect(self._describe)
         self.participant.editingFinished.connect(self.list_models)
-        self.model.currentIndexChanged.connect(lambda: buttons["Explain"].setEnabled(bool(self.model.currentData())))
+        self.model.currentIndexChanged.connect(self._enable_explain)
         self.list_scenes("alpha")
         self.list_models()
 
+    def _lay_out(self) -> None:
+        buttons = self.buttons
+        tool_box = style.column(
+            style.row(buttons["Edit scene…"], buttons["Train decoder…"]),
+            style.row(buttons["Open model…"], buttons["Report on…"]),
+        )
+        supervisor = QtWidgets.QCheckBox("Supervisor mode")
+        supervisor.toggled.connect(tool_box.setVisible)
+        style.column(
+            style.label("Source", "heading"),
+            self.source,
+            style.row(buttons["Find streams"], buttons["Open file…"]),
+            buttons["Assign electrodes…"],
+            style.label("Participant", "heading"),
+            self.participant,
+            style.label("Scene", "heading"),
+            self.scene,
+            self._goal,
+            self._decoder,
+            self.screens,
+            style.row(self._records, None, supervisor),
+            tool_box,
+            buttons["Start"],
+            buttons["Report"],
+            on=self,
+        )
+        for hidden in (tool_box, buttons["Report"], buttons["Assign electrodes…"]):
+            hidden.hide()
+
+    def _enable_explain(self) -> None:
+        self.buttons["Explain"].setEnabled(bool(self.model.currentData()))
+
     def list_scenes(self, chosen: str) -> None:
+        """Fill the list of scenes afresh, and select one."""
         self.scene.clear()
         self.scene.addItems(list(scene_files()))
         self.scene.setCurrentText(chosen)
 
     def list_models(self) -> None:
+        """Fill the list of models with the participant's newest."""
         folder = data_folder() / "models" / f"sub-{file_name_part(self.participant.text() or 'anonymous')}"
         self.model.clear()
         self.model.addItem("Calibrate first", "")
-        for path in sorted(folder.glob("*.vrbci"), reverse=True)[:20]:
+        for path in sorted(folder.glob("*.vrbci"), reverse=True)[:_MOST_MODELS]:
             self.offer_model(path, select=False)
 
     def offer_model(self, path: Path, select: bool = True) -> None:
-        choose(self.model, path.stem.removeprefix(path.parent.name.removeprefix("sub-") + "_"), str(path), select)
-        self._decoder.setVisible(True) if select else None
+        """Add a model to the list, named without its participant."""
+        participant = path.parent.name.removeprefix("sub-")
+        choose(self.model, path.stem.removeprefix(f"{participant}_"), str(path), select)
+        if select:
+            self._decoder.setVisible(True)
 
     def chosen_scene(self) -> Scene:
-        return load_scene(scene_files().get(self.scene.currentText(), self.scene.currentText()))
+        """Load the selected scene from its file."""
+        name = self.scene.currentText()
+        return load_scene(scene_files().get(name, name))
 
     def _describe(self, index: int) -> None:
         try:
             scene = self.chosen_scene() if index >= 0 else None
         except UserError as error:
-            return self._goal.setText(str(error))
+            self._goal.setText(str(error))
+            return
         self._goal.setText(scene.goal if scene else "")
         self._decoder.setVisible(bool(scene and scene.spec.uses_decoder))
         self.model.setCurrentIndex(0)
 
     def plan(self) -> RunConfig:
-        scene, model = self.chosen_scene(), self.model.currentData()
-        model = Path(model) if model and scene.spec.uses_decoder else None
-        return RunConfig(
-            scene, self.participant.text().strip(), model=model, recording=self._records.isChecked(), real_screen=True
-        )
+        """Describe the run that the panel's choices ask for."""
+        scene = self.chosen_scene()
+        chosen_model = self.model.currentData()
+        model = Path(chosen_model) if chosen_model and scene.spec.uses_decoder else None
+        participant = self.participant.text().strip()
+        return RunConfig(scene, participant, model=model, recording=self._records.isChecked(), real_screen=True)
 
 
 class RunPanel(QtWidgets.QWidget):
-    def __init__(self, stop: Callable[[], Any]) -> None:
+    """The operator's controls during a scene: progress, pause, stop, threshold and notes."""
+
+    def __init__(self, stop: Callable[[], object]) -> None:
         super().__init__()
         self._engine: EngineHandle | None = None
-        self._title, self._status, self._threshold, self._notes = (
-            style.label(role="heading"),
-            style.label(),
-            style.label(),
-            style.notice("quiet"),
-        )
-        self._progress, self._note = QtWidgets.QProgressBar(), QtWidgets.QLineEdit()
+        self._title = style.label(role="heading")
+        self._status = style.label()
+        self._threshold = style.label()
+        self._notes = style.notice("quiet")
+        self._progress = QtWidgets.QProgressBar()
+        self._note = QtWidgets.QLineEdit()
         self._progress.setTextVisible(False)
         self._progress.setFixedHeight(8)
         self._status.setMinimumHeight(60)
         self._note.setPlaceholderText("goes into the recording")
         self._note.returnPressed.connect(self._add_note)
         self._pause = style.button("Pause", lambda: self._send(TogglePause()))
-        lower, higher = (
-            style.button("Easier", lambda: self._nudge(-0.1)),
-            style.button("Harder", lambda: self._nudge(0.1)),
-        )
+        lower = style.button("Easier", lambda: self._nudge(-_THRESHOLD_STEP))
+        higher = style.button("Harder", lambda: self._nudge(_THRESHOLD_STEP))
         self._thresholds = style.column(style.label("Threshold", "heading"), self._threshold, style.row(lower, higher))
         self._noting = style.column(
             style.label("Notes", "heading"), style.row(self._note, style.button("Add", self._add_note)), self._notes

@@ -2,65 +2,93 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 from vrbci.lab.lab import Lab
 from vrbci.lab.lesson import Lesson
-from vrbci.palette import ACCENT, DIM, GOOD, LINE, TEXT, WARNING, faded
+from vrbci.palette import ACCENT, DIM, GOOD, LINE, TEXT, WARNING, Color, faded
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import widgets
 from vrbci.render.draw2d.painter import wrapped
 
+_TEXT_SIZES = (17, 16, 15, 14, 13, 12)
+_SMALLEST_TEXT = 10.5
+_LINE_SPACING = 1.42
+_TITLE_HEIGHT = 22
+_SECTION_GAP = 12
+
+
+class _Section(NamedTuple):
+    title: str
+    text: str
+    color: Color
+
 
 def lesson_card(
-    screen: Screen, rect: Rect, lab: Lab, go_to: Callable[[int], Any], show_list: Callable[[], Any]
+    screen: Screen, rect: Rect, lab: Lab, go_to: Callable[[int], object], show_list: Callable[[], object]
 ) -> None:
-    paint, step, count, inside = screen.paint, lab.step, len(lab.lesson.step), rect.inset(18)
+    """Draw the present step's words, with the buttons that answer it and leave it."""
+    paint = screen.paint
+    inside = rect.inset(18)
+    step_count = len(lab.lesson.step)
+    subtitle = _provenance(lab)
+    if step_count > 1:
+        subtitle = f"Step {lab.number + 1} of {step_count} · {subtitle}"
     paint.panel(rect)
     paint.text(lab.lesson.title, inside.x, rect.y + 30, 21, bold=True, most=inside.width)
-    paint.text(
-        f"Step {lab.number + 1} of {count} · " * (count > 1) + _provenance(lab),
-        inside.x,
-        rect.y + 57,
-        13,
-        DIM,
-        most=inside.width,
-    )
-    answer = lab.answer() if lab.revealed else ""
-    answer = "Computing…" if answer is None else answer
-    parts = [
-        ("", step.text, TEXT),
-        ("Try", step.task, ACCENT),
-        ("Question", step.question, WARNING),
-        ("Answer", answer, GOOD),
-    ]
-    parts = [part for part in parts if part[1]]
+    paint.text(subtitle, inside.x, rect.y + 57, 13, DIM, most=inside.width)
 
-    def height(size: float) -> float:
-        return sum(
-            1.42 * size * len(wrapped(text, inside.width, size)) + 12 + 22 * bool(title) for title, text, _ in parts
-        )
+    sections = _sections(lab)
+    size = _fitting_size(sections, inside.width, rect.height - 165)
+    y = rect.y + 76
+    for title, text, color in sections:
+        if title:
+            paint.text(title, inside.x, y + 11, 14, color, bold=True)
+            y += _TITLE_HEIGHT
+        y = paint.paragraph(text, inside.x, y, inside.width, size) + _SECTION_GAP
+    _answer_button(screen, lab, inside.x, y + 14)
 
-    size, y = next((size for size in (17, 16, 15, 14, 13, 12) if height(size) < rect.height - 165), 10.5), rect.y + 76
-    for title, text, color in parts:
-        paint.text(title, inside.x, y + 11, 14, color, bold=True)
-        y = paint.paragraph(text, inside.x, y + 22 * bool(title), inside.width, size) + 12
-    if lab.view == "quiz":
-        widgets.chips(
-            screen,
-            [("Another", True, lab.hide_dipole) if lab.revealed else ("Check", True, lab.reveal)],
-            inside.x,
-            y + 14,
-            size=15,
-        )
-    elif step.answer and not lab.revealed:
-        widgets.chips(screen, [("Show the answer", False, lab.reveal)], inside.x, y + 14, size=14)
+    moves = []
+    if lab.number > 0:
+        moves.append(("Back", False, partial(go_to, lab.number - 1)))
+    if lab.number + 1 < step_count:
+        moves.append(("Next", True, partial(go_to, lab.number + 1)))
     widgets.chips(screen, [("Lessons", False, show_list)], inside.x, rect.bottom - 28, size=14)
-    moves = [("Back", False, partial(go_to, lab.number - 1))] * (lab.number > 0) + [
-        ("Next", True, partial(go_to, lab.number + 1))
-    ] * (lab.number + 1 < count)
     widgets.chips(screen, moves, inside.right, rect.bottom - 28, "right", 14)
+
+
+def _sections(lab: Lab) -> list[_Section]:
+    answer = lab.answer() if lab.revealed else ""
+    sections = [
+        _Section("", lab.step.text, TEXT),
+        _Section("Try", lab.step.task, ACCENT),
+        _Section("Question", lab.step.question, WARNING),
+        _Section("Answer", "Computing…" if answer is None else answer, GOOD),
+    ]
+    return [section for section in sections if section.text]
+
+
+def _fitting_size(sections: list[_Section], width: float, height: float) -> float:
+    """Find the largest text size at which all the sections fit."""
+    for size in _TEXT_SIZES:
+        needed = 0.0
+        for section in sections:
+            needed += _LINE_SPACING * size * len(wrapped(section.text, width, size)) + _SECTION_GAP
+            if section.title:
+                needed += _TITLE_HEIGHT
+        if needed < height:
+            return size
+    return _SMALLEST_TEXT
+
+
+def _answer_button(screen: Screen, lab: Lab, x: float, y: float) -> None:
+    if lab.view == "quiz" and lab.revealed:
+        widgets.chips(screen, [("Another", True, lab.hide_dipole)], x, y, size=15)
+    elif lab.view == "quiz":
+        widgets.chips(screen, [("Check", True, lab.reveal)], x, y, size=15)
+    elif lab.step.answer and not lab.revealed:
+        widgets.chips(screen, [("Show the answer", False, lab.reveal)], x, y, size=14)
 
 
 def _provenance(lab: Lab) -> str:
@@ -71,8 +99,9 @@ def _provenance(lab: Lab) -> str:
 
 
 def lesson_list(
-    screen: Screen, rect: Rect, lessons: list[Lesson], current: Lesson, choose: Callable[[Lesson], Any]
+    screen: Screen, rect: Rect, lessons: list[Lesson], current: Lesson, choose: Callable[[Lesson], object]
 ) -> None:
+    """Draw the lessons as buttons, with the current one marked."""
     screen.paint.panel(rect)
     screen.paint.text("Lessons", rect.x + 18, rect.y + 30, 21, bold=True)
     step = min(46, (rect.height - 70) / len(lessons))

@@ -10,7 +10,7 @@ from vrbci.head.inverse import METHODS
 from vrbci.lab.bench import Dipole, Estimate
 from vrbci.lab.lab import Lab, Reading
 from vrbci.lab.lesson import FURIA_VIEWS, Lesson, all_lessons
-from vrbci.palette import BACKGROUND, GOOD, TEXT, WARNING, WHITE, faded, map_colors, region_color, rgba
+from vrbci.palette import BACKGROUND, GOOD, TEXT, WARNING, WHITE, Color, faded, map_colors, region_color, rgba
 from vrbci.render.core.camera import Eye, Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
@@ -18,22 +18,40 @@ from vrbci.render.draw2d import widgets
 from vrbci.render.views.lab import controls
 from vrbci.render.views.lab.lesson_card import lesson_card, lesson_list
 from vrbci.render.views.lab.side_cards import furia_cards, scalp_cards
-from vrbci.render.visuals.head import Glow, Head, side_marks
+from vrbci.render.visuals.glow import Glow
+from vrbci.render.visuals.head import Head
+from vrbci.render.visuals.head_marks import side_marks
 
-TRUTH, GUESS = rgba("#4dffc3"), rgba("#7cc4ff")
-_ARROW_MM, _GRAB_UNITS, _THRESHOLD, _WORST_MM = 32.0, 15.0, 0.6, 30.0
+TRUTH = rgba("#4dffc3")
+GUESS = rgba("#7cc4ff")
+_ARROW_MM = 32.0
+_GRAB_UNITS = 15.0
+_THRESHOLD = 0.6
+_WORST_MM = 30.0
+_MESSAGE_SECONDS = 5
 _TURN_SPEED = 24.0  # degrees a second, in a video with nobody at the mouse
 
 
 @dataclass
 class _Grip:
+    """A dipole that the mouse is moving, or turning by its tip."""
+
     index: int
     turning: bool
     point: np.ndarray  # where the mouse has it, between the voxels
     rect: Rect
 
 
+def _split_into_panes(stage: Rect, count: int) -> list[Rect]:
+    """Divide the stage among one to four heads, two in a row."""
+    width = stage.width / min(2, count)
+    height = stage.height if count <= 2 else (stage.height - 20) / 2
+    return [Rect(stage.x + width * (i % 2), stage.y + height * (i // 2), width, height) for i in range(count)]
+
+
 class LabView(View):
+    """The lab's window: the lesson, a head for each method, the controls and the side cards."""
+
     keys = (
         ("drag a ball", "move that dipole; orbit to reach another plane"),
         ("drag a tip", "turn it"),
@@ -45,11 +63,19 @@ class LabView(View):
     )
 
     def __init__(self, lab: Lab, turning: bool = False) -> None:
-        self.lab, self.head, self.orbit, self._controls = lab, Head(), Orbit(), controls.Controls(lab)
-        self._reading, self._panes, self._turning, self._seconds = Reading(), list[Rect](), turning, 0.0
+        self.lab = lab
+        self.head = Head()
+        self.orbit = Orbit()
+        self._controls = controls.Controls(lab)
+        self._reading = Reading()
+        self._turning = turning
+        self._seconds = 0.0
+        self._panes: list[Rect] = []
         self._lessons: list[Lesson] | None = None
         self._grip: _Grip | None = None
-        self._orbiting, self._message = False, ("", 0.0)
+        self._orbiting = False
+        self._message = ""
+        self._message_until = 0.0
         self._aim()
 
     def _aim(self) -> None:
@@ -68,36 +94,58 @@ class LabView(View):
         self._lessons = list(all_lessons().values())
 
     def say(self, message: str) -> None:
-        self._message = message, self._seconds + 5
+        """Show a message for a few seconds."""
+        self._message = message
+        self._message_until = self._seconds + _MESSAGE_SECONDS
 
     def update(self, snapshot: Snapshot) -> None:
-        lab, elapsed, self._seconds = self.lab, snapshot.seconds - self._seconds, snapshot.seconds
-        self.orbit.heading += self._turning * _TURN_SPEED * elapsed
-        if lab.engine is not None:
-            lab.engine.send(AdvanceClock(elapsed))
-        self._reading = reading = Reading() if lab.view in FURIA_VIEWS else lab.read()
+        """Advance the student's own source, and read the lab."""
+        elapsed = snapshot.seconds - self._seconds
+        self._seconds = snapshot.seconds
+        if self._turning:
+            self.orbit.heading += _TURN_SPEED * elapsed
+        if self.lab.engine is not None:
+            self.lab.engine.send(AdvanceClock(elapsed))
+        self._reading = Reading() if self.lab.view in FURIA_VIEWS else self.lab.read()
+        self._color_electrodes()
+
+    def _color_electrodes(self) -> None:
+        """Colour live electrodes by their quality, and simulated ones by their potential."""
+        reading = self._reading
+        bench = self.lab.bench
         if reading.live is not None or reading.montage is None:
-            return self.head.set_electrodes(
-                reading.montage, reading.live.signals.quality if reading.live and reading.live.signals else None
-            )
-        colors = np.c_[map_colors(reading.scalp / max(np.abs(reading.scalp).max(), 1e-9), signed=True), ~lab.bench.out]
-        self.head.set_electrodes(reading.montage, 2 * lab.bench.loose, None if lab.view == "resolution" else colors)
+            signals = None if reading.live is None else reading.live.signals
+            self.head.set_electrodes(reading.montage, None if signals is None else signals.quality)
+            return
+        colors = None
+        if self.lab.view != "resolution":
+            potentials = reading.scalp / max(np.abs(reading.scalp).max(), 1e-9)
+            colors = np.c_[map_colors(potentials, signed=True), ~bench.out]
+        self.head.set_electrodes(reading.montage, 2 * bench.loose, colors)
 
     def _glow(self, found: Estimate | None) -> Glow:
-        if self.lab.view in FURIA_VIEWS and (steps := self.lab.furia()):
-            if self.lab.view == "test":
-                return Glow.of_map(steps.signed_t / np.abs(steps.signed_t).max(), signed=True, threshold=0.1)
-            memberships = [
-                each * (0.55 if each.min(initial=1, where=each > 0) == 1 else 1)
-                for each, _ in steps.regions[self.lab.view]
-            ]
-            return Glow.of_regions(memberships, list(map(region_color, range(len(memberships)))))
+        if self.lab.view in FURIA_VIEWS:
+            return self._furia_glow()
         if found is None or not found.activity.any():
             return Glow.none()
         if self.lab.view == "resolution":
             return Glow.of_map(found.activity / _WORST_MM, threshold=0.0)
-        glow, live = Glow.of_map(found.activity / found.activity.max(), threshold=_THRESHOLD), self._reading.live
+        glow = Glow.of_map(found.activity / found.activity.max(), threshold=_THRESHOLD)
+        live = self._reading.live
         return glow.greyed() if live and live.map and live.map.held else glow
+
+    def _furia_glow(self) -> Glow:
+        steps = self.lab.furia()
+        if steps is None:
+            return Glow.none()
+        if self.lab.view == "test":
+            return Glow.of_map(steps.signed_t / np.abs(steps.signed_t).max(), signed=True, threshold=0.1)
+        memberships = []
+        for region, _ in steps.regions[self.lab.view]:
+            is_crisp = region.min(initial=1, where=region > 0) == 1
+            memberships.append(0.55 * region if is_crisp else region)
+        colors = [region_color(i) for i in range(len(memberships))]
+        return Glow.of_regions(memberships, colors)
 
     @property
     def _movable(self) -> list[Dipole]:
@@ -105,17 +153,22 @@ class LabView(View):
 
     def _draw_head(self, eye: Eye, found: Estimate | None) -> None:
         hidden = self.lab.hidden
-        arrows = [(dipole, GUESS if hidden else TRUTH) for dipole in self._movable] + (
-            [(hidden, TRUTH)] if hidden and self.lab.revealed else []
-        )
+        dipoles = list(self._movable)
+        colors = [GUESS if hidden else TRUTH] * len(dipoles)
+        if hidden and self.lab.revealed:
+            dipoles.append(hidden)
+            colors.append(TRUTH)
+        places = np.array([dipole.place for dipole in dipoles])
+        directions = np.array([dipole.unit for dipole in dipoles])
         self.head.draw(eye, self._glow(found), lattice=len(self._reading.estimates) < 2)
-        places, vectors = (np.array([getattr(dipole, part) for dipole, _ in arrows]) for part in ("place", "unit"))
-        self.head.draw_arrows(eye, places, _ARROW_MM * vectors, np.array([color for _, color in arrows]))
+        self.head.draw_arrows(eye, places, _ARROW_MM * directions, np.array(colors))
 
     def draw_space(self, eye: Eye) -> None:
+        """Draw the first method's head for one eye."""
         self._draw_head(eye, next(iter(self._reading.estimates.values()), None))
 
     def draw_panel(self, screen: Screen) -> None:
+        """Draw the lesson and the side cards on a headset's panel."""
         screen.paint.rect(screen.rect, BACKGROUND, 16)
         screen.flush()
         lesson_card(screen, Rect(12, 12, 760, 696), self.lab, self._go_to, self._show_list)
@@ -128,7 +181,10 @@ class LabView(View):
             furia_cards(screen, rect, steps, self.lab.view)
 
     def draw(self, screen: Screen) -> None:
-        lab, stage, furia = self.lab, screen.rect.inset(12), self.lab.view in FURIA_VIEWS
+        """Draw the cards and the controls at the edges, and the heads in the room that is left."""
+        lab = self.lab
+        stage = screen.rect.inset(12)
+        furia = self.lab.view in FURIA_VIEWS
         self._controls.hide()
         if not screen.narrow:
             left = stage._replace(width=0.25 * stage.width)
@@ -144,109 +200,151 @@ class LabView(View):
             stage = stage._replace(width=stage.width - 276)
             self._draw_side(screen, Rect(stage.right + 8, stage.y, 268, stage.height))
         shown = list(self._reading.estimates.items()) or [("", None)]
-        columns, rows = min(2, len(shown)), 1 + (len(shown) > 2)
-        width, height = stage.width / columns, (stage.height - 20 * (rows > 1)) / rows
-        self._panes = [
-            Rect(stage.x + width * (i % 2), stage.y + height * (i // 2), width, height) for i in range(len(shown))
-        ]
+        self._panes = _split_into_panes(stage, len(shown))
         for pane, (method, found) in zip(self._panes, shown, strict=True):
             self._draw_pane(screen, pane, method, found)
+        self._draw_color_bar(screen, stage)
         self._draw_legend(screen, stage)
+        self._draw_messages(screen, stage)
 
     def _draw_pane(self, screen: Screen, pane: Rect, method: str, found: Estimate | None) -> None:
-        paint, rect, lab, big = screen.paint, self._inner(pane), self.lab, len(self._panes) == 1
+        paint = screen.paint
+        rect = self._inner(pane)
+        is_alone = len(self._panes) == 1
         camera = self.orbit.camera(rect.width / rect.height)
         self._draw_head(screen.eye(camera, rect), found)
-        side_marks(screen, camera, rect, 20 if big else 14)
-        for x, y, _ in camera.project(found.peaks, rect, screen.side).tolist() if found and len(found.peaks) else ():
-            if rect.contains(x, y):
-                paint.ring(x, y, 13 if big else 9, WHITE, 2)
-        title, words = METHODS.get(method, ""), "building the inverse…" if method and found is None else ""
-        if lab.view in FURIA_VIEWS:
-            title, words = lab.view.capitalize(), "" if lab.furia() else "learning…"
-        elif found and lab.view == "resolution":
-            words = f"median error {np.median(found.activity):.0f} mm"
-        elif found and len(found.peaks):
-            words = (
-                f"error {', '.join(f'{error:.0f}' for error in found.errors)} mm · " * bool(found.errors)
-                + f"spread {found.spread:.0f} mm"
-            )
-        used = paint.text(title, pane.x + 12, pane.y + 16, 22 if big else 15, bold=True)
-        paint.text(
-            words,
-            *((pane.x + used + 28, pane.y + 18) if big else (pane.x + 12, pane.y + 36)),
-            17 if big else 13,
-            TEXT,
-            most=pane.width - 24 - big * used,
-        )
+        side_marks(screen, camera, rect, 20 if is_alone else 14)
+        if found is not None and len(found.peaks):
+            for x, y, _ in camera.project(found.peaks, rect, screen.side).tolist():
+                if rect.contains(x, y):
+                    paint.ring(x, y, 13 if is_alone else 9, WHITE, 2)
+
+        title = self.lab.view.capitalize() if self.lab.view in FURIA_VIEWS else METHODS.get(method, "")
+        caption = self._caption(method, found)
+        title_width = paint.text(title, pane.x + 12, pane.y + 16, 22 if is_alone else 15, bold=True)
+        if is_alone:
+            paint.text(caption, pane.x + title_width + 28, pane.y + 18, 17, TEXT, most=pane.width - 24 - title_width)
+        else:
+            paint.text(caption, pane.x + 12, pane.y + 36, 13, TEXT, most=pane.width - 24)
+
+    def _caption(self, method: str, found: Estimate | None) -> str:
+        """Say how good a pane's estimate is, or what it is waiting for."""
+        if self.lab.view in FURIA_VIEWS:
+            return "" if self.lab.furia() else "learning…"
+        if found is None:
+            return "building the inverse…" if method else ""
+        if self.lab.view == "resolution":
+            return f"median error {np.median(found.activity):.0f} mm"
+        if not len(found.peaks):
+            return ""
+        spread = f"spread {found.spread:.0f} mm"
+        if not found.errors:
+            return spread
+        errors = ", ".join(f"{error:.0f}" for error in found.errors)
+        return f"error {errors} mm · {spread}"
 
     @staticmethod
     def _inner(pane: Rect) -> Rect:
         return Rect(pane.x, pane.y + 30, pane.width, pane.height - 30)
 
-    def _draw_legend(self, screen: Screen, stage: Rect) -> None:
-        paint, lab, live, y = screen.paint, self.lab, self._reading.live, stage.bottom - 10
+    def _draw_color_bar(self, screen: Screen, stage: Rect) -> None:
         bar = Rect(stage.x + 12, stage.bottom - 130, 10, 110)
-        if lab.view == "resolution":
-            widgets.color_bar(paint, bar, _WORST_MM, "mm of error", False)
-        elif lab.view == "test" and (steps := lab.furia()):
-            widgets.color_bar(
-                paint, bar, float(np.abs(steps.signed_t).max()), f"t at {steps.best_frequency:g} Hz", True, 0.1
-            )
+        steps = self.lab.furia() if self.lab.view == "test" else None
+        if self.lab.view == "resolution":
+            widgets.color_bar(screen.paint, bar, _WORST_MM, "mm of error", False)
+        elif steps is not None:
+            largest_t = float(np.abs(steps.signed_t).max())
+            widgets.color_bar(screen.paint, bar, largest_t, f"t at {steps.best_frequency:g} Hz", True, 0.1)
         elif len(self._reading.estimates) == 1:
-            widgets.color_bar(paint, bar, 100, "% of peak", False, _THRESHOLD)
-        keys = [("truth", TRUTH)] * (bool(self._movable) and (not lab.hidden or lab.revealed)) + [
-            ("your guess", GUESS)
-        ] * bool(lab.hidden)
+            widgets.color_bar(screen.paint, bar, 100, "% of peak", False, _THRESHOLD)
+
+    def _legend_entries(self) -> list[tuple[str, Color]]:
+        """List what the marks in the head mean, from right to left."""
+        entries = []
+        if self.lab.view != "resolution" and self._reading.estimates:
+            entries.append(("estimate's peak", WHITE))
+        if self._movable and (not self.lab.hidden or self.lab.revealed):
+            entries.append(("truth", TRUTH))
+        if self.lab.hidden:
+            entries.append(("your guess", GUESS))
+        return entries
+
+    def _draw_legend(self, screen: Screen, stage: Rect) -> None:
         x = stage.right - 8
-        for words, color in [("estimate's peak", WHITE)] * (
-            lab.view != "resolution" and bool(self._reading.estimates)
-        ) + keys:
-            x -= paint.text(words, x, y, 13, faded(TEXT, 0.85), "right") + 12
-            paint.ring(x, y, 5, color, 1.6) if color == WHITE else paint.disc(x, y, 5, color)
+        y = stage.bottom - 10
+        for words, color in self._legend_entries():
+            x -= screen.paint.text(words, x, y, 13, faded(TEXT, 0.85), "right") + 12
+            if color == WHITE:
+                screen.paint.ring(x, y, 5, color, 1.6)
+            else:
+                screen.paint.disc(x, y, 5, color)
             x -= 18
+
+    def _draw_messages(self, screen: Screen, stage: Rect) -> None:
+        live = self._reading.live
+        x = stage.centre[0]
+        width = stage.width - 40
         if live is not None:
-            widgets.notices(paint, live, stage)
+            widgets.notices(screen.paint, live, stage)
             if live.map and live.map.held:
-                widgets.banner(
-                    paint, f"Map held: {live.map.held}", stage.centre[0], stage.y + 70, stage.width - 40, WARNING
-                )
-        if self._seconds < self._message[1]:
-            widgets.banner(paint, self._message[0], stage.centre[0], stage.bottom - 60, stage.width - 40, GOOD)
+                widgets.banner(screen.paint, f"Map held: {live.map.held}", x, stage.y + 70, width, WARNING)
+        if self._seconds < self._message_until:
+            widgets.banner(screen.paint, self._message, x, stage.bottom - 60, width, GOOD)
 
     def press(self, x: float, y: float) -> None:
+        """Take hold of a control, a dipole or the head."""
         pane = next((pane for pane in self._panes if pane.contains(x, y)), None)
-        self._grip, self._orbiting = None, not self._controls.press(x, y) and pane is not None
-        if pane is None or not self._movable:
-            return
-        rect = self._inner(pane)
-        handles = np.array(
-            [dipole.place + reach * dipole.unit for dipole in self._movable for reach in (0, 0.9 * _ARROW_MM)]
-        )
-        misses = np.linalg.norm(
-            self.orbit.camera(rect.width / rect.height).project(handles, rect)[:, :2] - [x, y], axis=1
-        )
-        if misses[nearest := int(misses.argmin())] < _GRAB_UNITS:
-            self._grip = _Grip(nearest // 2, bool(nearest % 2), handles[nearest], rect)
+        on_control = self._controls.press(x, y)
+        self._orbiting = pane is not None and not on_control
+        self._grip = None
+        if pane is not None and self._movable:
+            self._grip = self._grip_at(x, y, self._inner(pane))
+
+    def _grip_at(self, x: float, y: float, rect: Rect) -> _Grip | None:
+        """Find the ball or tip of a dipole under the pointer."""
+        handles = []
+        for dipole in self._movable:
+            tip = dipole.place + 0.9 * _ARROW_MM * dipole.unit
+            handles += [dipole.place, tip]
+        camera = self.orbit.camera(rect.width / rect.height)
+        on_screen = camera.project(np.array(handles), rect)[:, :2]
+        distances = np.linalg.norm(on_screen - [x, y], axis=1)
+        nearest = int(distances.argmin())
+        if distances[nearest] < _GRAB_UNITS:
+            index, is_tip = divmod(nearest, 2)
+            return _Grip(index, bool(is_tip), handles[nearest], rect)
+        return None
 
     def drag(self, x: float, y: float, dx: float, dy: float) -> None:
-        if (grip := self._grip) is not None and grip.index < len(self._movable):
-            camera = self.orbit.camera(grip.rect.width / grip.rect.height)
-            grip.point = grip.point + camera.shift_for_drag(
-                dx, dy, camera.project(grip.point, grip.rect)[0, 2], grip.rect
-            )
-            toward = grip.point - self._movable[grip.index].place + 1e-6
-            self.lab.set_dipole(grip.index, **({"direction": toward} if grip.turning else {"at": grip.point}))
+        """Move whatever the press took hold of."""
+        if self._grip is not None and self._grip.index < len(self._movable):
+            self._drag_dipole(self._grip, dx, dy)
         elif not self._controls.drag(x) and self._orbiting:
             self.orbit.drag(dx, dy)
 
+    def _drag_dipole(self, grip: _Grip, dx: float, dy: float) -> None:
+        camera = self.orbit.camera(grip.rect.width / grip.rect.height)
+        depth = camera.project(grip.point, grip.rect)[0, 2]
+        grip.point = grip.point + camera.shift_for_drag(dx, dy, depth, grip.rect)
+        if grip.turning:
+            direction = grip.point - self._movable[grip.index].place + 1e-6  # never of zero length
+            self.lab.set_dipole(grip.index, direction=direction)
+        else:
+            self.lab.set_dipole(grip.index, at=grip.point)
+
     def wheel(self, x: float, y: float, steps: float) -> None:
+        """Zoom the heads."""
         self.orbit.zoom(steps)
 
     def key(self, name: str) -> None:
-        if name in ("left", "right", "pageup", "pagedown"):
-            self._go_to(self.lab.number + (1 if name in ("right", "pagedown") else -1))
+        """Change the step, show the answer, or turn to the next preset view."""
+        if name in ("right", "pagedown"):
+            self._go_to(self.lab.number + 1)
+        elif name in ("left", "pageup"):
+            self._go_to(self.lab.number - 1)
+        elif name == "enter" and self.lab.hidden and self.lab.revealed:
+            self.lab.hide_dipole()
         elif name == "enter":
-            self.lab.hide_dipole() if self.lab.hidden and self.lab.revealed else self.lab.reveal()
+            self.lab.reveal()
         elif name == "v":
             self.orbit.next_view()
