@@ -36,6 +36,8 @@ _MOST_COMPONENTS = 3
 _ELECTRODES_A_COMPONENT = 4  # a small cap has few dimensions to spare
 _LEAST_EIGENVALUE = 4.0
 _LEAST_LIKENESS = 0.7
+_CLEAR_EIGENVALUE = 8.0
+_LEAST_LATER_LIKENESS = 0.4
 _LEAST_SLOW_SHARE = 0.5
 _LEAST_PEAK_UV = 20.0
 _LEAST_BLINK_UV = 35.0  # on the forehead
@@ -176,7 +178,11 @@ def _eye_patterns(
     is_strong = (eigenvalues >= _LEAST_EIGENVALUE) & (peaks.max(axis=0) >= _LEAST_PEAK_UV)
     is_slow = slow_power >= _LEAST_SLOW_SHARE * wide_power
     is_at_the_eyes = near_eyes(positions)[peaks.argmax(axis=0)]
-    is_like_eyes = likeness_to_eyes(patterns[good], positions[good]) >= _LEAST_LIKENESS
+    likeness = likeness_to_eyes(patterns[good], positions[good])
+    is_like_eyes = likeness >= _LEAST_LIKENESS
+    if is_like_eyes[0] and is_slow[0]:
+        # A later candidate may be the difference between two kinds of blink, which is less like the eyes than either.
+        is_like_eyes |= (eigenvalues >= _CLEAR_EIGENVALUE) & (likeness >= _LEAST_LATER_LIKENESS)
     most = min(_MOST_COMPONENTS, good.sum() // _ELECTRODES_A_COMPONENT)
     chosen = np.flatnonzero(is_strong & is_slow & is_at_the_eyes & is_like_eyes)[:most]
 

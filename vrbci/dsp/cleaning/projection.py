@@ -87,15 +87,16 @@ class EyeProjection:
         """Give weights, (rows, channels), for the uncleaned EEG's `swings`. See `is_gone`."""
         return _operators(self, bad.tobytes())[1]
 
-    def is_gone(self, swing: np.ndarray, bad: np.ndarray) -> np.ndarray:
+    def is_gone(self, swing: np.ndarray, bad: np.ndarray, tolerance: float = 1.0) -> np.ndarray:
         """Tell, for each of the uncleaned EEG's `swings`, whether cleaning leaves the front of the head as usual.
 
         It does not when the eyes move in a way that the baseline never showed, or when an electrode has shifted.
+        `tolerance` multiplies how much may be left.
         """
         rows = self.leftover(bad)
         if len(rows) == 0:
             return np.zeros(swing.shape[1:], bool)
-        return np.square(rows @ swing).sum(axis=0) < 1
+        return np.square(rows @ swing).sum(axis=0) < tolerance**2
 
 
 @lru_cache(maxsize=8)

@@ -12,6 +12,7 @@ EYES_UNSEEN = (
     "Add Fp1 and Fp2."
 )
 _LEFTOVER_SECONDS = HOLD_SECONDS + 0.25  # until it is out of the signal's filter too
+_FAST_RHYTHM_TOLERANCE = 1.7
 _BLINKING_MEMORY_SECONDS = 4.0  # counted in blinks' own time
 _STILL_MEMORY_SECONDS = 10.0
 _LARGEST_LEAK_Z = 0.3
@@ -21,9 +22,13 @@ _MEDIAN_TO_SPREAD = 1.48  # of absolute deviations, for a normal distribution
 
 
 class LeftoverWatch:
-    """Tells whether the blink or glance that is under way is really removed."""
+    """Tells whether the blink or glance that is under way is really removed.
 
-    def __init__(self, projection: EyeProjection, rate: float) -> None:
+    What is left of one is slow, so a signal that is not `within_reach` of such frequencies can put up with more.
+    """
+
+    def __init__(self, projection: EyeProjection, rate: float, within_reach: bool) -> None:
+        self._tolerance = 1.0 if within_reach else _FAST_RHYTHM_TOLERANCE
         self._projection = projection
         self._taps = swing_taps(rate)
         self._left_at = -np.inf
@@ -31,7 +36,7 @@ class LeftoverWatch:
     def is_removed(self, time: float, recent: np.ndarray, bad: np.ndarray) -> bool:
         """Judge the moment at `time` seconds from the latest uncleaned EEG, (channels, samples)."""
         count = len(self._taps)
-        if recent.shape[1] < count or not self._projection.is_gone(recent[:, -count:] @ self._taps, bad):
+        if recent.shape[1] < count or not self._projection.is_gone(recent[:, -count:] @ self._taps, bad, self._tolerance):
             self._left_at = time
         return time - self._left_at > _LEFTOVER_SECONDS
 

@@ -189,7 +189,9 @@ class BaselineZScore:
         self._lost = lost
         self._blinks_can_leak = any(term.settings.slow or term.band[0] < _BLINKS_REACH_HZ for term in self._terms)
         self.projection = eyes.projection
-        self._leftovers = None if eyes.projection is None else LeftoverWatch(eyes.projection, rate)
+        self._leftovers = None
+        if eyes.projection is not None:
+            self._leftovers = LeftoverWatch(eyes.projection, rate, self._blinks_can_leak)
         self._aim(lost)
         self.calibrated = not self._trouble
         if self.calibrated:
@@ -304,7 +306,7 @@ class BaselineZScore:
             return Reading(held="sudden noise")
         z_scores = (self._absolute_values(vectors) - self._centre) / self._spread
         reward_z, *inhibit_z = z_scores.tolist()
-        if self._blinks_can_leak and self._leaks.leaks(reward_z, is_flagged, seconds):
+        if self._leftovers is not None and self._blinks_can_leak and self._leaks.leaks(reward_z, is_flagged, seconds):
             return Reading(held=WORDS[Artefact.BLINK])
         return Reading(reward_z, self._first_inhibit_over_limit(inhibit_z))
 
