@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from vrbci.decoders.training.scoring import is_enough_to_steer_freely
 from vrbci.decoders.training.trials import Recipe, Trials
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.head.montage import Montage
 
 if TYPE_CHECKING:
@@ -86,6 +87,8 @@ class Model:
         What it learned from, kept so that more can be added.
     figures : dict
         What `explain` draws, and the calibration of a speller or of sliding windows.
+    projection : EyeProjection or None
+        The eyes that are taken out of each window before the estimator sees it.
     """
 
     recipe: Recipe
@@ -99,6 +102,12 @@ class Model:
     simulated: bool = False
     trials: Trials | None = field(default=None, repr=False)
     figures: dict[str, Any] = field(default_factory=dict, repr=False)
+    projection: EyeProjection | None = field(default=None, repr=False)
+
+    @property
+    def removed(self) -> int:
+        """How many eye components it takes out of the EEG."""
+        return 0 if self.projection is None else self.projection.removed
 
     @property
     def kind(self) -> str:

@@ -27,13 +27,14 @@ from vrbci.decoders.p300.estimators import P300, Pearson
 from vrbci.decoders.registry import METHODS
 from vrbci.decoders.ssvep.estimator import Ssvep
 from vrbci.decoders.training.trials import Recipe, Trials
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError, first_line
 from vrbci.formats.text import check_file
 from vrbci.head.montage import Montage
 from vrbci.paths import replacing
 from vrbci.plugins import OWN_PACKAGE
 
-FORMAT = 1
+FORMAT = 2  # format 1 has no `EyeProjection`, and opens as a model that removes nothing
 
 # The keys are part of the format, so a class can be renamed and they cannot.
 STORED_TYPES: dict[str, type[Any]] = {
@@ -41,6 +42,7 @@ STORED_TYPES: dict[str, type[Any]] = {
     "Recipe": Recipe,
     "Trials": Trials,
     "Montage": Montage,
+    "EyeProjection": EyeProjection,
     "Feature": Feature,
     "Linear": Linear,
     "Tangent": Tangent,
@@ -190,6 +192,10 @@ def _try_one_decision(model: Model) -> None:
     noise = np.random.default_rng(0).standard_normal(shape)
     if not np.isfinite(model.probabilities(model.estimator.scores(noise))).all():
         raise ValueError("its numbers are not finite")
+    if model.projection is not None:
+        no_bad = np.zeros(len(model.projection.labels), bool)
+        if not np.isfinite(model.projection.matrix(no_bad)).all():
+            raise ValueError("its cleaner is not finite")
 
 
 def load_model(path: str | Path) -> Model:

@@ -10,6 +10,7 @@ from vrbci.decoders.buffer import EegBuffer, window_artefact
 from vrbci.decoders.eyes import eye_rows, gaze_shifts
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.training.trials import Recipe, Trials, marker_key, rows_for
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError, listing
 from vrbci.head.montage import Montage
 
@@ -109,7 +110,11 @@ def _with_window(recipe: Recipe, buffers: Sequence[EegBuffer]) -> Recipe:
 
 
 def cut(
-    buffers: Sequence[EegBuffer], recipe: Recipe, montage: Montage | None = None, rate: float | None = None
+    buffers: Sequence[EegBuffer],
+    recipe: Recipe,
+    montage: Montage | None = None,
+    rate: float | None = None,
+    projection: EyeProjection | None = None,
 ) -> Trials:
     """Cut a recipe's windows. Void trials, and those that run past a recording's end, are left out.
 
@@ -123,6 +128,8 @@ def cut(
         The channels; by default those that the method reads of the first run.
     rate : float, optional
         In Hz; by default the method's, or else the first run's.
+    projection : EyeProjection, optional
+        The eyes to take out.
     """
     task = task_for(recipe)
     montage = montage or recipe.about.channels_of(buffers[0].montage)
@@ -132,13 +139,13 @@ def cut(
         rows = rows_for(montage, buffer, buffers[0].name if run else "the model")
         for mark in task.whole_marks(buffer):
             earliest = mark.time + buffer.epochs[0] if buffer.epochs else -np.inf
-            data, codes, bad = buffer.window(mark.end, recipe.seconds, rate, rows, earliest)
+            data, codes, bad = buffer.window(mark.end, recipe.seconds, rate, rows, earliest, projection)
             found.append((data.astype(np.float32), mark.label, run, mark.time, bad, int(window_artefact(codes))))
     if not found:
         raise task.no_trials_error(buffers)
     data, labels, runs, times, bad, artefacts = map(np.array, zip(*found, strict=True))
     eyes = _cut_gaze_shifts(buffers, recipe, rate) if task.scores_eyes else None
-    return Trials(data, labels, runs, times, bad, artefacts, montage, rate, eyes)
+    return Trials(data, labels, runs, times, bad, artefacts, montage, rate, eyes, projection)
 
 
 def _shared_eye_electrodes(buffers: Sequence[EegBuffer]) -> Montage:

@@ -18,7 +18,7 @@ def evaluate(
     sensitivity: float | None = None,
     progress: Progress = lambda share: None,
 ) -> Report:
-    """Score a model on these runs' markers, through the code that runs live. Adds "simulated" and "notes"."""
+    """Score a model on these runs' markers, as it runs live. Adds "simulated", "removed" and "notes"."""
     task = task_for(model.recipe)
     notes: list[str] = []
     decoders = [OnlineDecoder(model, buffer, adapt, sensitivity, notes=notes) for buffer in buffers]
@@ -28,5 +28,6 @@ def evaluate(
     if dropped:
         notes.append(f"The screen dropped {dropped} frames while it flashed; {DROPPED} marks each.")
     report["simulated"] = any(buffer.simulated for buffer in buffers)
+    report["removed"] = model.removed
     report["notes"] = list(dict.fromkeys(notes))
     return report

@@ -29,7 +29,7 @@ def _dataset(buffer: EegBuffer, recipe: Recipe, onto: Model | None) -> Dataset:
     if onto is None or onto.trials is None:
         return Dataset.of([buffer], recipe)
     recipe = replace(onto.recipe, events=recipe.events)
-    more = cut([buffer], recipe, onto.trials.montage, onto.rate)
+    more = cut([buffer], recipe, onto.trials.montage, onto.rate, onto.projection)
     return Dataset(
         onto.recipe,
         onto.trials.followed_by(more),

@@ -7,6 +7,8 @@ import numpy as np
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.p300.flashes import Symbols
 from vrbci.decoders.registry import METHODS, Method
+from vrbci.dsp.cleaning.base import EYES
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError, listing
 from vrbci.head.montage import Montage
 
@@ -38,6 +40,8 @@ class Recipe:
         The seconds of run-up before each window.
     symbols : rows of str, optional
         A speller's rows, where the recording does not say.
+    clean : {"eyes", "none"}
+        Whether to learn blinks and glances, and remove them. `Model.projection` is what came of it.
     """
 
     method: str
@@ -46,6 +50,7 @@ class Recipe:
     options: dict[str, float | bool] = field(default_factory=dict)
     lead: float = LEAD_SECONDS
     symbols: Symbols | None = None
+    clean: str = EYES
 
     @property
     def about(self) -> Method:
@@ -96,6 +101,8 @@ class Trials:
         In Hz.
     eyes : ndarray, shape (trials, measures), or None
         Each trial's `gaze_shifts`, from EEG with the eyes still in it. None where they were not measured.
+    projection : EyeProjection or None
+        What was taken out of `data`.
     """
 
     data: np.ndarray
@@ -107,6 +114,7 @@ class Trials:
     montage: Montage
     rate: float
     eyes: np.ndarray | None = None
+    projection: EyeProjection | None = None
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -127,7 +135,7 @@ class Trials:
         eyes = None
         if self.eyes is not None and more.eyes is not None and self.eyes.shape[1] == more.eyes.shape[1]:
             eyes = np.concatenate([self.eyes, more.eyes])
-        return Trials(**joined, montage=self.montage, rate=self.rate, eyes=eyes)
+        return Trials(**joined, montage=self.montage, rate=self.rate, eyes=eyes, projection=self.projection)
 
     def pick(self, rows: np.ndarray) -> "Trials":
         """Keep these channels."""
