@@ -18,6 +18,7 @@ from vrbci.engine.outputs.lsl import LslOutput
 from vrbci.engine.outputs.osc import OscOutput
 from vrbci.engine.outputs.recorder import Recorder, dated_path
 from vrbci.engine.session import Session
+from vrbci.engine.source_checks import prepare_for_file
 from vrbci.engine.worker import Worker, run_at_once
 from vrbci.errors import UserError
 from vrbci.formats.channels import ReadOptions
@@ -80,6 +81,8 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     lacks_trials = context.model is not None and context.model.trials is None
     if config.learn and (not scene.spec.can_learn or lacks_trials):
         raise UserError("--learn needs a cued scene, and a model that kept its trials. Try gallery or street.")
+    if scene.spec.uses_decoder and isinstance(feed.source, FileSource):
+        prepare_for_file(scene, context, feed.source, replayed, config.reading)
     session = Session(feed, make_paradigm(scene, context), config.mains, is_replay=replayed is not None)
     try:
         _add_outputs(session, config, context)
@@ -125,8 +128,11 @@ def _load_model(path: Path | None) -> "Model | None":
     if path is None:
         return None
     from vrbci.decoders.storage.model_file import load_model  # slow to import
+    from vrbci.decoders.training.fitting import judge_stored
 
-    return load_model(path)
+    model = load_model(path)
+    judge_stored(model)
+    return model
 
 
 def _has_markers(source: Source) -> bool:

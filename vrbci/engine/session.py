@@ -14,6 +14,7 @@ from vrbci.engine.stages.stimulus_clock import StimulusClock
 from vrbci.engine.stages.unseen import UnseenWatch
 from vrbci.paradigms.base import Paradigm
 from vrbci.paradigms.flashing import Flashing
+from vrbci.simulation.recorded_person import RecordedPerson
 from vrbci.simulation.simulator import Simulator
 
 
@@ -58,7 +59,7 @@ class Session(Engine):
         self.stages += [unseen, runner]
 
         autopilot = None
-        if isinstance(feed.source, Simulator):
+        if isinstance(feed.source, Simulator | RecordedPerson):
             autopilot = Autopilot(paradigm, feed.source.participant)
             runner.after_tick.append(autopilot.direct)
             self.stages.append(autopilot)
@@ -79,10 +80,15 @@ class Session(Engine):
     def report(self) -> dict[str, Any]:
         """Give the scene's outcome and the run's figures, for --json."""
         paradigm = self.paradigm
+        source = self.feed.source
         with self._lock:
+            # A scene that follows a source's cues has no end of its own: it is complete when they have run out.
+            stopped = not paradigm.finished and self.state != "ended"
             outcome = {
                 "scene": paradigm.scene.name,
-                "completed": paradigm.completed,
+                "completed": paradigm.completed and not stopped,
+                "stopped": stopped,
+                "person": source.usage() if isinstance(source, RecordedPerson) else None,
                 "score": round(float(paradigm.score), 4),
             }
             report = outcome | paradigm.results | super().report()

@@ -67,6 +67,8 @@ class ParadigmContext:
         Whether the person has agreed to flashing light.
     expects_cues : callable
         Says whether the source has markers of its own.
+    recorded_events : callable
+        Gives all the markers of the file that is playing, or None for any other source.
     head : HeadModel
         The head in which sources are computed.
     clean : {"eyes", "none"}
@@ -86,6 +88,7 @@ class ParadigmContext:
     real_screen: bool = False
     consented: bool = False
     expects_cues: Callable[[], bool] = lambda: False
+    recorded_events: Callable[[], Sequence[Event] | None] = lambda: None
     head: HeadModel = SPHERES
     clean: str = EYES
     guards_gaze: bool = True

@@ -49,6 +49,19 @@ def _changes(
     }
 
 
+def _outcome_line(title: str, result: dict[str, Any], detail: str) -> str:
+    """Say who played and how it ended. The score of a run that was cut short is only that of its first part."""
+    if result["person"]:
+        title += " (recorded person)"
+    elif result["simulated"]:
+        title += " (simulated)"
+    if result["stopped"]:
+        trials = f" of {result['trials']} trials" if result.get("trials") else ""
+        return f"{title}: stopped before the end, at {result['score']:.0%}{trials} so far."
+    outcome = "completed" if result["completed"] else "not completed"
+    return f"{title}: {outcome}, score {result['score']:.0%}. {detail}"
+
+
 @options.with_groups(changes=_changes, reading=options.reading, display=options.display)
 def run(
     *,
@@ -57,6 +70,10 @@ def run(
     model: Annotated[Path | None, _option("Decoder", "Use this model in place of calibrating.", metavar="M")] = None,
     switch: Annotated[Path | None, _option("Decoder", "This switch turns control on and off.", metavar="M")] = None,
     save_model: Annotated[Path | None, _option("Decoder", "Where the calibrated model goes.", metavar="M")] = None,
+    person: Annotated[
+        list[Path] | None,
+        _option("Decoder", "A recorded person plays in the simulator's place. Repeatable.", metavar="FILE"),
+    ] = None,
     learn: Annotated[bool, _option("Decoder", "Add the cued trials to a copy of the model.", "--learn")] = False,
     baseline: Annotated[Path | None, _option("Neurofeedback", "Take the baseline from a file.", metavar="FILE")] = None,
     participant: options.Participant = "",
@@ -75,7 +92,9 @@ def run(
     """Calibrate if need be, then play a scene."""
     from vrbci.acquisition.registry import make_source
     from vrbci.engine.launch import RunConfig, launch
+    from vrbci.engine.source_checks import check_person
     from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
+    from vrbci.simulation.recorded_person import RecordedPerson
 
     loaded = load_scene(scene)
     if "feedback" in changes and not loaded.spec.uses_feedback:
@@ -87,7 +106,14 @@ def run(
 
         check_output(save_model)
         check_model_output(save_model)
-    opened = make_source(source, reading, display.seed, options.names(markers))
+    recorded_person = None
+    if person:
+        from vrbci.decoders.storage.model_file import load_model
+
+        check_person(loaded, source, has_model=model is not None, has_switch=switch is not None)
+        assert model is not None
+        recorded_person = RecordedPerson.for_model(person, load_model(model), reading, display.seed)
+    opened = recorded_person or make_source(source, reading, display.seed, options.names(markers))
     display = showing.with_fallback(display, loaded.name)
     live = opened.live or (source.partition(":")[0] == "sim" and not display.fast and not display.headless)
     plan = RunConfig(
@@ -105,16 +131,15 @@ def run(
 
     showing.show(make_view, session, display)
     result = session.report()
+    if recorded_person is not None:
+        result["notes"].append(recorded_person.usage_in_words())
     output.note(
         *result["notes"], *(f"Saved {result[key]}" for key in ("model", "switch", "recording") if result.get(key))
     )
     if json:
         output.print_json(result)
     else:
-        outcome = "completed" if result["completed"] else "not completed"
-        print(
-            f"{loaded.title}{' (simulated)' * result['simulated']}: {outcome}, score {result['score']:.0%}. "
-            f"{session.paradigm.state.detail * session.paradigm.finished}"
-        )
+        detail = session.paradigm.state.detail if session.paradigm.finished else ""
+        print(_outcome_line(loaded.title, result, detail))
     if session.recorder and session.recorder.failure:
         raise typer.Exit(1)
