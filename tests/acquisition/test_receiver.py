@@ -168,6 +168,15 @@ def test_a_rate_of_0_is_measured_or_given(kind):
     assert given.rate == 251 and given.notes == []
 
 
+def test_channels_on_two_references_are_brought_onto_one():
+    channels = tuple(Channel(label, "EEG", "uV") for label in ("F3-A1", "F4-A2", "A2-A1"))
+    receiver = Receiver(StreamHeader("amp", "EEG", 250, "double64", channels), ReadOptions(), lambda: 0.0, [])
+    ears = 20 * np.sin(np.arange(250))
+    receiver.add(np.array([ears / 2, -ears / 2, ears]), np.arange(250) / 250, 1.0)  # F3 and F4 are alike
+    receiver.start("test")
+    np.testing.assert_allclose(*receiver.take().data, atol=1e-9)
+
+
 def test_markers_keep_their_stamps_on_a_known_clock_and_else_go_by_arrival():
     known = MarkerClock()
     assert known.to_ours(99.9, (460.0, 0.0), 99.99, 100) == 99.9

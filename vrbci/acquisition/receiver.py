@@ -173,7 +173,7 @@ class Receiver:
         self._last_time = times[-1]
         values = self._header.apply_factors(samples.values)
         return Chunk(
-            data=values[self._plan.rows] * self._scale[:, None],
+            data=self._plan.microvolts(values, self._scale),
             times=times,
             markers=self._decode_triggers(samples.values, times),
             after_gap=run.after_gap,

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,13 +59,12 @@ def show(make_view: Callable[[], "View"], engine: "Engine | None", display: Disp
 
 def _show_off_screen(make_view: Callable[[], "View"], engine: "Engine | None", display: Display) -> "RenderLoop":
     gl.offscreen_canvas()  # the context comes first: PyOpenGL settles on a platform when it is first imported
-    from vrbci.acquisition.lsl.source import check_waiting
     from vrbci.render.core.loop import run_headless
 
     if engine is None:
         return run_headless(make_view, None, display)
     engine.start()
-    return run_headless(make_view, engine, display, on_waiting=partial(check_waiting, engine.feed.source))
+    return run_headless(make_view, engine, display, on_waiting=engine.feed.check_waiting)
 
 
 def _show_in_window(make_view: Callable[[], "View"], engine: "Engine | None", display: Display) -> "RenderLoop | None":

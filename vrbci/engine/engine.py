@@ -10,7 +10,6 @@ from types import MappingProxyType
 from typing import Any, Self
 
 from vrbci.acquisition.feed import Batch, Feed
-from vrbci.acquisition.lsl.source import check_waiting
 from vrbci.acquisition.source import Marker, SourceInfo, now
 from vrbci.dsp.cleaning.base import EYES
 from vrbci.dsp.filters import MAINS
@@ -217,14 +216,13 @@ class Engine:
 
     def run_for(self, seconds: float) -> None:
         """Return once the run holds this much signal, or is done."""
-        began = now()
         while not self.done and not self._has_seconds(seconds):
             if self.feed.fast:
                 self.advance_virtual_time(self.fast_step)
             else:
                 time.sleep(_RUN_FOR_POLL_SECONDS)
                 self._raise_error()
-            check_waiting(self.feed.source, now() - began - seconds)
+            self.feed.check_waiting()
 
     def _has_seconds(self, seconds: float) -> bool:
         return self.feed.info is not None and self.position >= seconds * self.feed.info.rate

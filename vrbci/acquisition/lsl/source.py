@@ -8,8 +8,8 @@ import numpy as np
 from vrbci.acquisition.lsl.inlets import Inlet, find_streams, lsl_to_ours
 from vrbci.acquisition.lsl.markers import OWN_SOURCE_ID, MarkerStreams
 from vrbci.acquisition.receiver import Receiver
-from vrbci.acquisition.source import PATIENCE_SECONDS, Chunk, Marker, Source, SourceInfo, SourceRequest, now
-from vrbci.errors import UserError, listing
+from vrbci.acquisition.source import Chunk, Marker, SourceInfo, SourceRequest, now
+from vrbci.errors import listing
 from vrbci.formats.channels import ReadOptions, check_size
 from vrbci.formats.xdf.streams import StreamHeader, choose_eeg
 
@@ -233,9 +233,3 @@ class LslSource:
 def open_lsl(request: SourceRequest) -> LslSource:
     """Make the source `lsl` or `lsl:NAME`."""
     return LslSource(request.name or None, request.options, request.markers)
-
-
-def check_waiting(source: Source, seconds: float) -> None:
-    """Give up on an LSL stream that has sent nothing for too many seconds, as a run with no window must."""
-    if isinstance(source, LslSource) and seconds > PATIENCE_SECONDS:
-        raise UserError(source.explain_silence(PATIENCE_SECONDS))

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from vispy import gloo
 
-from vrbci.acquisition.lsl.source import PATIENCE_SECONDS
-from vrbci.acquisition.source import now
+from vrbci.acquisition.source import PATIENCE_SECONDS, now
 from vrbci.engine.commands import AdvanceClock, EngineHandle, FrameShown, RunToEnd
 from vrbci.engine.snapshot import Snapshot
 from vrbci.render.core import gl
@@ -134,12 +133,11 @@ def run_headless(
     make_view: Callable[[], View],
     engine: EngineHandle | None,
     display: Display,
-    on_waiting: Callable[[float], None] = lambda seconds: None,
+    on_waiting: Callable[[], None] = lambda: None,
 ) -> RenderLoop:
-    """Draw off screen until the run is over. Until the first sample, `on_waiting` is told the seconds so far."""
+    """Draw off screen until the run is over. Until the first sample, `on_waiting` is called at every frame."""
     gl.offscreen_canvas().set_current()
     with closing(RenderLoop(make_view(), engine, display)) as loop:
-        began = now()
         if engine is not None and display.fast and not display.video and not display.xr:
             engine.send(RunToEnd())
         due = now()
@@ -153,7 +151,7 @@ def run_headless(
             if loop.done:
                 break
             if loop.snapshot.state == "waiting":
-                on_waiting(now() - began)
+                on_waiting()
                 time.sleep(_WAITING_POLL_SECONDS)
             if loop.snapshot.state != "lost":
                 connected_at = now()

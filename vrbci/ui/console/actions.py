@@ -54,6 +54,7 @@ class ConsoleActions:
         return {
             "Find streams": self._find_streams,
             "Open file…": lambda: self._pick("Replay a recording", "recordings", self._replay),
+            "Connect amplifier…": self._ask_amplifier,
             "Assign electrodes…": self._assign,
             "Edit scene…": self._edit,
             "Train decoder…": lambda: self._pick("Recordings to train on", "recordings", self._ask_training, many=True),
@@ -102,7 +103,17 @@ class ConsoleActions:
             console.say("No stream was found. Start the amplifier's LSL app, and try again.")
 
     def _replay(self, files: list[str]) -> None:
-        choose(self._console.setup.source, Path(files[0]).name, files[0])
+        self._open_source(Path(files[0]).name, files[0])
+
+    def _ask_amplifier(self) -> None:
+        from vrbci.ui.dialogs.amplifier import AmplifierDialog
+
+        dialog = AmplifierDialog(self._window)
+        dialog.accepted.connect(lambda: self._open_source(dialog.title, dialog.spec))
+        dialog.open()
+
+    def _open_source(self, title: str, spec: str) -> None:
+        choose(self._console.setup.source, title, spec)
         self._console.say("")
         self._console.watch()
 

@@ -80,6 +80,7 @@ class SetupPanel(QtWidgets.QWidget):
             style.label("Source", "heading"),
             self.source,
             style.row(buttons["Find streams"], buttons["Open file…"]),
+            buttons["Connect amplifier…"],
             buttons["Assign electrodes…"],
             style.label("Participant", "heading"),
             self.participant,

@@ -15,6 +15,7 @@ class AmplifierDialog(style.Dialog):
         self.spec = ""
         self.title = ""
         self._board = style.choice()
+        self._board.setMaxVisibleItems(len(boards.TITLES) + 4)
         self._port = QtWidgets.QLineEdit()
         self._address = QtWidgets.QLineEdit()
         self._serial = QtWidgets.QLineEdit()
