@@ -90,6 +90,10 @@ class Session(Engine):
                 "stopped": stopped,
                 "person": source.usage() if isinstance(source, RecordedPerson) else None,
                 "score": round(float(paradigm.score), 4),
+                # Only an assisted walk has any.
+                "choices": 0,
+                "right_choices": 0,
+                "assisted_share": 0.0,
             }
             report = outcome | paradigm.results | super().report()
             if self._cleans_its_own:

@@ -26,6 +26,7 @@ def _changes(
     photodiode: Annotated[bool, _option("Flashing", "Flash a patch in the corner too.", "--photodiode")] = False,
     display_delay: Annotated[float | None, _option("Flashing", "From swap to light.", metavar="MS")] = None,
     gate: Annotated[bool, _option("Decoder", "Calibrate a switch that turns control on and off.", "--gate")] = False,
+    assist: Annotated[bool, _option("Decoder", "The world walks, and you choose at each fork.", "--assist")] = False,
     untrained: Annotated[bool, _option("Flashing", "Play at once, with no calibration.", "--untrained")] = False,
     adapt: options.Adapt = False,
     sensitivity: options.Sensitivity = None,
@@ -41,6 +42,7 @@ def _changes(
     tables: dict[str, dict[str, Any]] = {
         "feedback": {"sham": sham, "blind": blind or None},
         "flash": flash,
+        "assist": {"on": assist or None},
         "decoder": {"untrained": untrained or None},
         "switch": {"gate": gate or None, "adapt": adapt or None, "sensitivity": sensitivity},
     }
@@ -99,6 +101,8 @@ def run(
     loaded = load_scene(scene)
     if "feedback" in changes and not loaded.spec.uses_feedback:
         raise UserError(f"--sham and --blind are for neurofeedback, and {loaded.name} is not. Leave them out.")
+    if "assist" in changes and not loaded.can_assist:
+        raise UserError(f"--assist is for park, tour and street, and {loaded.name} has no such walk. Leave it out.")
     table = table_of(loaded)
     loaded = scene_from(table | {name: table.get(name, {}) | given for name, given in changes.items()}, loaded.path)
     if save_model is not None:
