@@ -12,6 +12,7 @@ NAMES = (
     "start",
     "decoders",
     "envelope",
+    "cleaning",
     "filters",
     "memory",
     "export",

@@ -217,7 +217,7 @@ class EegBuffer:
         data = stretch.data
         if projection is not None:
             projection = projection.for_channels(self.montage.labels)
-            ever_bad = stretch.bad.any(axis=1)
+            ever_bad = np.asarray(stretch.bad.any(axis=1))
             data = projection.apply(data, ever_bad)
             codes = remaining_artefacts(projection, stretch, codes, ever_bad)
         data = data[rows]

@@ -89,9 +89,9 @@ class FeedbackSignal:
         if self.memberships is not None and len(rows) == 0:
             rows = self._rows_nearest_to(self.memberships)
         if self._side == "right":
-            rows = rows[montage.positions[rows, 0] > _MIDLINE_MM]
+            rows = rows[montage.sites()[rows, 0] > _MIDLINE_MM]
         elif self._side == "left":
-            rows = rows[montage.positions[rows, 0] < -_MIDLINE_MM]
+            rows = rows[montage.sites()[rows, 0] < -_MIDLINE_MM]
         if len(rows) == 0:
             raise UserError(
                 f"The protocol needs an electrode on the {self._side}, and names none. Add one to electrodes."
@@ -100,13 +100,15 @@ class FeedbackSignal:
 
     def _rows_nearest_to(self, memberships: np.ndarray) -> np.ndarray:
         montage = self._montage
-        if not montage.placed.any():
+        sites = montage.sites()
+        known = np.isfinite(sites[:, 0])
+        if not known.any():
             raise UserError(
                 f"The labels {listing(montage.labels, 4)} give no electrode positions. "
                 "Name the channels with --channels."
             )
-        distances = np.linalg.norm(montage.positions - load_grid().centre_of(memberships), axis=1)
-        return np.argsort(distances)[: min(_STAND_IN_ELECTRODES, montage.placed.sum())]
+        distances = np.linalg.norm(sites - load_grid().centre_of(memberships), axis=1)
+        return np.argsort(distances)[: min(_STAND_IN_ELECTRODES, known.sum())]
 
     def shift(self, hertz: float) -> None:
         """Move the band with the person's alpha peak. Beta and above stay where they are."""

@@ -1,6 +1,7 @@
 """`vrbci brain`: the live head with its side panels."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -34,6 +35,7 @@ class BrainView(MapView):
         ("C", "cones along the current, or spheres"),
         ("R", "where this cap localizes well, and where not"),
         ("T", "other traces; the wheel over them sets their size"),
+        ("O", "the traces before the eyes are removed, or after"),
         ("Tab", "hide the side panels"),
         *MapView.keys,
     )
@@ -46,6 +48,7 @@ class BrainView(MapView):
         self.side_panels = True
         self._typed: str | None = None
         self._trace_page = 0
+        self._shows_uncleaned = False
         self._trace_span = 50.0
         self._span_is_set = False
         self._spectrum_rect = _NOWHERE
@@ -146,11 +149,32 @@ class BrainView(MapView):
         band = (min(self._swept), max(self._swept)) if self._swept else self.snapshot.map_controls.band
         plots.spectrum(paint, self._spectrum_rect, signals, band)
 
+        if signals.uncleaned is not None:
+            self._trace_rect = self._draw_cleaning_choice(screen, self._trace_rect)
         row_count = int(np.clip(self._trace_rect.height // 24, 1, 8))
         rows = plots.trace_rows(info.montage, signals.quality, row_count, self._trace_page)
         if not self._span_is_set:
             self._trace_span = plots.fitting_span(signals, rows, self._trace_span)
+        # After the span is chosen, so that before and after share one scale.
+        if self._shows_uncleaned and signals.uncleaned is not None:
+            signals = replace(signals, traces=signals.uncleaned)
         plots.live_traces(paint, self._trace_rect, signals, info.montage, rows, self._trace_span)
+
+    def _draw_cleaning_choice(self, screen: Screen, rect: Rect) -> Rect:
+        """Draw the buttons for the traces before and after cleaning. Return the room that is left for the traces."""
+        choices = [
+            ("With the eyes", self._shows_uncleaned, partial(self._show_uncleaned, True)),
+            ("Eyes removed", not self._shows_uncleaned, partial(self._show_uncleaned, False)),
+        ]
+        widgets.chips(screen, choices, rect.x, rect.y + 11, size=11)
+        return Rect(rect.x, rect.y + 30, rect.width, rect.height - 30)
+
+    def _show_uncleaned(self, uncleaned: bool) -> None:
+        signals = self.snapshot.signals
+        if signals is None or signals.uncleaned is None:
+            self.say("Nothing is being removed, so the traces have the eyes in them.")
+        else:
+            self._shows_uncleaned = uncleaned
 
     def key(self, name: str) -> None:
         """Act on one of `keys`, or add to the band that is being typed."""
@@ -165,6 +189,8 @@ class BrainView(MapView):
             self.engine.send(_COMMAND_KEYS[name])
         elif name == "t":
             self._trace_page += 1
+        elif name == "o":
+            self._show_uncleaned(not self._shows_uncleaned)
         elif name == "tab":
             self.side_panels = not self.side_panels
         else:

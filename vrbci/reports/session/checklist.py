@@ -46,8 +46,11 @@ def _processing(protocol: FeedbackSettings) -> str:
 
 
 def _artefacts(summary: Summary) -> str:
+    cleaning = ""
+    if summary.removed:
+        cleaning = f"Eye components learned from the baseline and projected out: {summary.removed}. "
     return (
-        f"Blinks, muscle, movement and gaps held the feedback: {summary.artefact_share:.0%} of the time. "
+        f"{cleaning}Blinks that remained, muscle, movement and gaps held the feedback: {summary.artefact_share:.0%} of the time. "
         f"Bad electrodes, left out: {', '.join(summary.bad) or 'none'}."
     )
 

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.filters import Band, power_spectrum
 from vrbci.dsp.spectra import spectra_for
 from vrbci.formats.recording import Recording
+from vrbci.head.eyes import eye_cleaner
 from vrbci.head.inverse import Inverse
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 
@@ -43,13 +45,15 @@ def _clean_windows(pieces: list[np.ndarray], width: int) -> np.ndarray:
 
 
 def _filter(
-    recording: Recording, spans: list[Span], mains: tuple[float, ...]
+    recording: Recording, spans: list[Span], mains: tuple[float, ...], projection: EyeProjection | None
 ) -> tuple[dict[str, list[np.ndarray]], float, np.ndarray]:
     """Run the live filters once, giving each span's pieces, the artefacts' share and the bad channels."""
     pieces: dict[str, list[np.ndarray]] = {span.name: [] for span in spans}
     spoiled_samples = 0
     bad_samples = np.zeros(len(recording.montage))
-    for block in recording.blocks(mains):
+    cleaner = eye_cleaner(recording.montage, recording.rate)
+    cleaner.projection = projection
+    for block in map(cleaner.process, recording.blocks(mains)):
         spoiled_samples += int(np.count_nonzero(block.artefacts))
         bad_samples += block.bad * len(block.artefacts)
         for span in spans:
@@ -58,17 +62,24 @@ def _filter(
     return pieces, spoiled_samples / recording.samples, bad_samples > _BAD_SHARE * recording.samples
 
 
-def examine_eeg(recording: Recording, spans: list[Span], band: Band, mains: tuple[float, ...]) -> EegFindings:
-    """Find the artefacts and bad channels, and each span's spectrum and map in a band."""
+def examine_eeg(
+    recording: Recording,
+    spans: list[Span],
+    band: Band,
+    mains: tuple[float, ...],
+    projection: EyeProjection | None = None,
+) -> EegFindings:
+    """Find the artefacts and bad channels, and each span's spectrum and map in a band, without the eyes if given."""
     montage = recording.montage
-    pieces, artefact_share, bad = _filter(recording, spans, mains)
+    pieces, artefact_share, bad = _filter(recording, spans, mains, projection)
     findings = EegFindings(artefact_share, montage.names(bad))
     if bad.all():
         return findings
     width = round(_WINDOW_SECONDS * recording.rate)
     inverse = None
     if (montage.placed & ~bad).sum() >= FEWEST_FOR_INVERSE:
-        inverse = Inverse(montage, bad=bad)
+        cleaning = None if projection is None else projection.matrix(bad)
+        inverse = Inverse(montage, bad=bad, cleaning=cleaning)
     for name, own_pieces in pieces.items():
         if not own_pieces:
             continue

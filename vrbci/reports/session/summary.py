@@ -8,6 +8,7 @@ import numpy as np
 
 from vrbci.dsp.filters import BANDS, MAINS, Band
 from vrbci.formats.recording import Recording, read_recording
+from vrbci.formats.xdf.cleaner import read_projection
 from vrbci.formats.xdf.stored import BLOCK_KINDS, NOTE, SIGNAL, read_stored
 from vrbci.reports.session.eeg import Span, examine_eeg
 from vrbci.reports.session.learning import Learning, bin_means, fit_trend
@@ -33,6 +34,7 @@ class Summary:
     spectra: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
     maps: dict[str, np.ndarray] = field(default_factory=dict)
     artefact_share: float = 0.0
+    removed: int = 0  # eye components
     bad: list[str] = field(default_factory=list)
     trials: list[bool] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -177,7 +179,11 @@ def _add_feedback(summary: Summary, ticks: dict[str, np.ndarray], unblind: bool)
 
 def _add_eeg(summary: Summary, recording: Recording) -> None:
     mains = tuple(summary.settings.get("mains", MAINS))
-    findings = examine_eeg(recording, _spans_to_compare(summary), summary.band, mains)
+    projection = read_projection(recording.path)
+    if projection is not None:
+        projection = projection.for_channels(recording.montage.labels)
+        summary.removed = projection.removed
+    findings = examine_eeg(recording, _spans_to_compare(summary), summary.band, mains, projection)
     summary.artefact_share = findings.artefact_share
     summary.bad = findings.bad
     summary.spectra = findings.spectra

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6 import QtGui, QtWidgets
 
+from vrbci.dsp.cleaning.base import NONE
 from vrbci.engine.commands import Act, AddNote, Command, EngineHandle, TogglePause
 from vrbci.engine.launch import RunConfig
 from vrbci.engine.snapshot import Snapshot
@@ -59,6 +60,8 @@ class SetupPanel(QtWidgets.QWidget):
         self._goal = style.notice("quiet")
         self._records = QtWidgets.QCheckBox("Record")
         self._records.setChecked(True)
+        self._cleans = QtWidgets.QCheckBox("Remove blinks and glances")
+        self._cleans.setChecked(True)
         self._decoder = style.row(self.model, self.buttons["Explain"])
         self._lay_out()
 
@@ -89,6 +92,7 @@ class SetupPanel(QtWidgets.QWidget):
             self._goal,
             self._decoder,
             self.screens,
+            self._cleans,
             style.row(self._records, None, supervisor),
             tool_box,
             buttons["Start"],
@@ -143,7 +147,9 @@ class SetupPanel(QtWidgets.QWidget):
         chosen_model = self.model.currentData()
         model = Path(chosen_model) if chosen_model and scene.spec.uses_decoder else None
         participant = self.participant.text().strip()
-        return RunConfig(scene, participant, model=model, recording=self._records.isChecked(), real_screen=True)
+        clean = None if self._cleans.isChecked() else NONE
+        recording = self._records.isChecked()
+        return RunConfig(scene, participant, model=model, recording=recording, real_screen=True, clean=clean)
 
 
 class RunPanel(QtWidgets.QWidget):

@@ -25,11 +25,14 @@ class TrainingDialog(style.Dialog):
         self._classes = {
             marker: QtWidgets.QLineEdit("" if "/" in marker else marker) for marker in markers[:_MOST_MARKERS]
         }
+        self._cleans = QtWidgets.QCheckBox("Remove blinks and glances")
+        self._cleans.setChecked(True)
         self.arguments: list[str] = []
         sheet = QtWidgets.QWidget()
         rows = QtWidgets.QFormLayout(sheet)
         rows.addRow("Method", self._method)
         rows.addRow("Window", self._window)
+        rows.addRow(self._cleans)
         rows.addRow(
             style.label("The class of each marker. Leave it empty to ignore the marker; a switch needs 'on'.", "quiet")
         )
@@ -42,6 +45,8 @@ class TrainingDialog(style.Dialog):
         """Turn the choices into `arguments`."""
         events = [f"--event={marker}={line.text()}" for marker, line in self._classes.items() if line.text().strip()]
         self.arguments = ["train", self._method.currentText(), *self._files, *events]
+        if not self._cleans.isChecked():
+            self.arguments += ["--clean", "none"]
         window = self._window.text().replace(",", ".").split()
         if window:
             self.arguments += ["--window", *window]
