@@ -1,5 +1,8 @@
 """Which runs make sense with a recording in a person's place. A recording cannot follow our cues."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from vrbci.acquisition.file import FileSource
 from vrbci.errors import UserError
 from vrbci.formats.channels import ReadOptions
@@ -7,6 +10,7 @@ from vrbci.formats.recording import read_recording
 from vrbci.formats.xdf.stored import Stored
 from vrbci.paradigms.base import ParadigmContext
 from vrbci.paradigms.scene_file import Scene
+from vrbci.simulation.recorded_person import RecordedPerson
 
 
 def prepare_for_file(
@@ -47,3 +51,17 @@ def check_person(scene: Scene, source: str, has_model: bool, has_switch: bool) -
         raise UserError(
             "--person has only the model's tasks, and none for a second switch. Leave out --gate and --switch."
         )
+
+
+def read_person(
+    paths: Sequence[Path], model_path: Path, reading: ReadOptions | None = None, seed: int = 0
+) -> RecordedPerson:
+    """Read a person's files, whose markers mean what they meant in this model's training."""
+    from vrbci.decoders.storage.model_file import load_model  # slow to import
+
+    recipe = load_model(model_path).recipe
+    if not recipe.events:
+        raise UserError("This model does not say which marker is which class. Give --person one from vrbci train.")
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise UserError("A --person file is given twice, which would hide how often trials repeat. Give each once.")
+    return RecordedPerson([read_recording(path, reading) for path in paths], recipe.events, recipe.span, seed)

@@ -1,8 +1,7 @@
 """A recorded person in the simulator's place: real trials, played in the order that a scene calls for."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +9,9 @@ from vrbci.acquisition.source import Chunk, Pacer, SourceInfo
 from vrbci.dsp.design import butterworth, notches
 from vrbci.dsp.filters import MAINS, StreamFilter
 from vrbci.errors import UserError, listing
-from vrbci.formats.channels import ReadOptions
-from vrbci.formats.recording import Recording, read_recording
+from vrbci.formats.recording import Recording
 from vrbci.simulation.participant import Participant
 from vrbci.simulation.recorded_trials import REST, SHORTEST_SECONDS, Stretch, find_stretches
-
-if TYPE_CHECKING:
-    from vrbci.decoders.model import Model
 
 FADE_SECONDS = 0.25
 _HIGH_PASS_HZ = 0.5  # offsets and drift differ from trial to trial, and would make a step of every join
@@ -103,17 +98,6 @@ class RecordedPerson:
         self._pacer = Pacer(self.rate)
         self._playing: str | None = None
         self._ahead = np.empty((len(self.montage), 0))
-
-    @classmethod
-    def for_model(
-        cls, paths: Sequence[Path], model: "Model", reading: ReadOptions | None = None, seed: int = 0
-    ) -> "RecordedPerson":
-        """Read a person's files, whose markers mean what they meant in this model's training."""
-        if not model.recipe.events:
-            raise UserError("This model does not say which marker is which class. Give --person one from vrbci train.")
-        if len({path.resolve() for path in paths}) < len(paths):
-            raise UserError("A --person file is given twice, which would hide how often trials repeat. Give each once.")
-        return cls([read_recording(path, reading) for path in paths], model.recipe.events, model.recipe.span, seed)
 
     def _rows_in(self, recording: Recording) -> list[int]:
         labels = [label.lower() for label in recording.montage.labels]

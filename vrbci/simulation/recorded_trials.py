@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrbci.decoders.training.trials import marker_key
 from vrbci.errors import UserError, listing
+from vrbci.formats.marker_names import marker_key
 from vrbci.formats.recording import Recording
 from vrbci.formats.table import Event
 from vrbci.formats.xdf.stored import VOID

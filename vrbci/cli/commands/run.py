@@ -94,9 +94,8 @@ def run(
     """Calibrate if need be, then play a scene."""
     from vrbci.acquisition.registry import make_source
     from vrbci.engine.launch import RunConfig, launch
-    from vrbci.engine.source_checks import check_person
+    from vrbci.engine.source_checks import check_person, read_person
     from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
-    from vrbci.simulation.recorded_person import RecordedPerson
 
     loaded = load_scene(scene)
     if "feedback" in changes and not loaded.spec.uses_feedback:
@@ -112,11 +111,9 @@ def run(
         check_model_output(save_model)
     recorded_person = None
     if person:
-        from vrbci.decoders.storage.model_file import load_model
-
         check_person(loaded, source, has_model=model is not None, has_switch=switch is not None)
         assert model is not None
-        recorded_person = RecordedPerson.for_model(person, load_model(model), reading, display.seed)
+        recorded_person = read_person(person, model, reading, display.seed)
     opened = recorded_person or make_source(source, reading, display.seed, options.names(markers))
     display = showing.with_fallback(display, loaded.name)
     live = opened.live or (source.partition(":")[0] == "sim" and not display.fast and not display.headless)

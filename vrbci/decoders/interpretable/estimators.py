@@ -118,10 +118,12 @@ class Furia(Readable):
         self.slow = slow
         self.seed = seed
 
-    def fit(self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None) -> Self:
-        """Learn from epochs or an array (trials, channels, samples) in µV. `eyes` is as for `FuriaFeatures.fit`."""
+    def fit(
+        self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None, cleaning: np.ndarray | None = None
+    ) -> Self:
+        """Learn from epochs or an array (trials, channels, samples) in µV. The rest is as for `FuriaFeatures`."""
         trials, classes = self._adopt(X, y)
-        self.extractor_ = self._extractor().fit(trials, classes, eyes)
+        self.extractor_ = self._extractor().fit(trials, classes, eyes, cleaning)
         self.head_ = self._head(self.extractor_.transform(trials), classes)
         return self
 

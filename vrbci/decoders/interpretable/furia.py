@@ -71,6 +71,8 @@ class FuriaFeatures(NamedFeatures):
         The corrected level of significance at which regions appeared. Above 0.01 they are tentative.
     eyes_follow_class_ : bool
         Whether slow potentials were left out because the eyes moved with the class.
+    cleaning_ : ndarray, shape (channels, channels), or None
+        The matrix that had cleaned the fitted trials.
     centre_, spread_ : ndarray, shape (features,)
         Each feature's mean and standard deviation over the fitted trials.
     """
@@ -93,12 +95,16 @@ class FuriaFeatures(NamedFeatures):
         self.most = most
         self.seed = seed
 
-    def fit(self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None) -> Self:
+    def fit(
+        self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None, cleaning: np.ndarray | None = None
+    ) -> Self:
         """Learn from epochs or an array (trials, channels, samples) in µV. `y` defaults to the epochs' event codes.
 
         `eyes`, (trials, measures), says where the gaze went. By default it is measured in the trials themselves, so
-        give it if the eyes have been cleaned out of those.
+        give it if the eyes have been cleaned out of those. `cleaning`, (channels, channels), is the matrix that did
+        that; sources are then computed through it.
         """
+        self.cleaning_ = cleaning
         trials, classes = self._adopt(X, y)
         placed = int(self.montage_.placed.sum())
         if placed < FEWEST_FOR_INVERSE:
@@ -144,7 +150,9 @@ class FuriaFeatures(NamedFeatures):
     def _inverse(self, without: np.ndarray | None = None) -> Inverse:
         """Build the sLORETA inverse for the fitted cap, less the electrodes in the mask `without`."""
         regularization = REGULARIZATION if self.published else _REGULARIZATION
-        return Inverse(self.montage_, regularization=regularization, bad=without)
+        return Inverse(
+            self.montage_, regularization=regularization, bad=without, cleaning=getattr(self, "cleaning_", None)
+        )
 
     def rhythm_finder(self, trials: np.ndarray, classes: np.ndarray, inverse: Inverse | None = None) -> RegionFinder:
         """Test every voxel at each frequency from 3 to 45 Hz (step 1). `classes` are indices."""

@@ -9,9 +9,10 @@ import numpy as np
 from vrbci.decoders.buffer import EegBuffer, window_artefact
 from vrbci.decoders.eyes import eye_rows, gaze_shifts
 from vrbci.decoders.tasks import task_for
-from vrbci.decoders.training.trials import Recipe, Trials, marker_key, rows_for
+from vrbci.decoders.training.trials import Recipe, Trials, rows_for
 from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError, listing
+from vrbci.formats.marker_names import marker_key
 from vrbci.head.montage import Montage
 
 FEWEST_TRIALS = 5

@@ -10,16 +10,12 @@ from vrbci.decoders.registry import METHODS, Method
 from vrbci.dsp.cleaning.base import EYES
 from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError, listing
+from vrbci.formats.marker_names import marker_key
 from vrbci.head.montage import Montage
 
 LEAD_SECONDS = 0.25
 _SECONDS_BETWEEN_RUNS = 1e6
 _PER_TRIAL_FIELDS = ("data", "labels", "runs", "times", "bad", "artefacts")
-
-
-def marker_key(marker: str) -> str:
-    """Reduce a marker's name to what counts in comparing it: neither case nor spacing does."""
-    return " ".join(marker.lower().split())
 
 
 @dataclass(frozen=True)

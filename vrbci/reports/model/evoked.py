@@ -98,6 +98,13 @@ def _describe_ssvep(model: Model) -> Evoked:
 _DESCRIBERS = {P300: _describe_p300, Pearson: _describe_p300, Ssvep: _describe_ssvep}
 
 
+def cleaning_of(model: Model) -> np.ndarray | None:
+    """Give the matrix that cleans a model's channels, if any does. Its maps must be computed through that."""
+    if model.projection is None:
+        return None
+    return model.projection.for_channels(model.montage.labels).matrix(np.zeros(len(model.montage), bool))
+
+
 def is_evoked(model: Model) -> bool:
     """Tell whether `evoked_of` can describe a model."""
     return type(model.estimator) in _DESCRIBERS
@@ -109,6 +116,6 @@ def evoked_of(model: Model) -> Evoked:
     evoked = _DESCRIBERS[type(model.estimator)](model)
     unused = np.count_nonzero(evoked.patterns, axis=0) == 0
     if (model.montage.placed & ~unused).sum() >= FEWEST_FOR_INVERSE:
-        inverse = Inverse(model.montage, regularization=_REGULARIZATION, bad=unused)
+        inverse = Inverse(model.montage, regularization=_REGULARIZATION, bad=unused, cleaning=cleaning_of(model))
         evoked.maps = np.square(inverse.apply(evoked.patterns.T)).sum(1).T
     return evoked
