@@ -109,6 +109,7 @@ class AssistedWalk(Steering):
         settings = self.scene.assist
         self._chooser = self._make_chooser()
         self._planner = Planner(self.place.trail, self._chooser, self.scene.motion, settings.seconds)
+        self._stop_asking()
         yield from self.announce(self.scene.title, self._instructions(), 2 * READING_SECONDS)
         self._show_score()
         for name in self.balanced(_SIDE_NAMES, settings.forks)[: settings.forks]:
@@ -151,6 +152,7 @@ class AssistedWalk(Steering):
         yield from self.wait(_STEADYING_SECONDS)
         self.open_trial()
         self.mark(f"fork/{_SIDE_NAMES[wanted]}")
+        self._expect_task(True)
         planner.ask()
         while planner.stage is Stage.CHOOSING and not self.trial_is_void:
             self._show_question(planner, wanted)
@@ -244,8 +246,14 @@ class AssistedWalk(Steering):
             bars.append((self._way_classes[side], share * self.scene.motion.enter if leads else 0.0, leads))
         return tuple(bars)
 
+    def _expect_task(self, expected: bool) -> None:
+        """Have a decoder that re-centres do so on the choices alone, and not on the walks between them."""
+        assert self.decoder is not None
+        self.decoder.expect_task(expected)
+
     def _stop_asking(self) -> None:
         self.intent.imagine = None
+        self._expect_task(False)
         emptied = tuple((name, 0.0, False) for name, _, _ in self._bars())
         self.show(choice=None, cue=None, prompt="", held="", evidence=emptied + self.gate_evidence())
 
