@@ -104,14 +104,29 @@ def survey(source: Source, seconds: float) -> dict[str, Any]:
         "rate": info.rate,
         "true_rate": contents.true_rate,
         "channels": list(info.montage.labels),
+        "placed": info.montage.names(info.montage.placed),
         "unplaced": info.montage.names(~info.montage.placed),
         "left_out": contents.left_out,
         "samples": contents.samples,
         "seconds": round(contents.samples / info.rate, 3),
+        "breaks": _find_breaks(source, contents),
         "events": dict(sorted(Counter(contents.markers).items())),
         "sd_uv": typical_amplitude(contents.pieces, info.rate),
         "notes": [*source.notes, warning] if warning else source.notes,
     }
+
+
+def _find_breaks(source: Source, contents: _Contents) -> list[int]:
+    """Give the samples that do not follow on from the one before."""
+    if isinstance(source, FileSource):
+        return source.recording.breaks
+    breaks = []
+    start = 0
+    for after_gap, data in contents.pieces:
+        if after_gap and start > 0:
+            breaks.append(start)
+        start += data.shape[1]
+    return breaks
 
 
 def _read_file(source: FileSource) -> _Contents:

@@ -121,6 +121,11 @@ def standard_labels(labels: Sequence[str]) -> list[str | None]:
     return names
 
 
+def channel_key(label: str) -> str:
+    """Give a form of a montage's label by which to compare it, so that `EEG C3-C4` in a model finds `C3-C4`."""
+    return _spell_unplaced(label, parse_derivation(label)).lower()
+
+
 def _spell_unplaced(label: str, derivation: Derivation | None) -> str:
     """Spell a pair of electrodes as `C3-C4`, and leave any other label as it is."""
     if derivation is None or derivation.reference not in template_positions() or len(_parts(label)) > 2:

@@ -40,6 +40,7 @@ def _print_survey(result: dict[str, Any]) -> None:
         "Source": source,
         "Rate": f"{result['rate']:g} Hz",
         "Length": f"{result['samples']} samples, {result['seconds']:g} s",
+        "Breaks": str(len(result["breaks"]) or ""),
         "EEG": f"{len(result['channels'])} channels: {', '.join(result['channels'])}",
         "No position": ", ".join(result["unplaced"]),
         "Left out": ", ".join(result["left_out"]),

@@ -18,14 +18,14 @@ from vrbci.formats.channels import UNUSED, Channel, ReadOptions
 from vrbci.formats.electrodes import place_own_positions
 from vrbci.formats.readers import annotations
 from vrbci.formats.readers.annotations import SIMULATED_MARKER
-from vrbci.formats.readers.by_mne import brainvision, eeglab, gdf, opening, trials
+from vrbci.formats.readers.by_mne import brainvision, eeglab, gdf, matlab, opening, trials
 from vrbci.formats.readers.by_mne.opening import Format
 from vrbci.formats.table import CUT_SHORT, Event, Table, decode_triggers
 from vrbci.formats.units import microvolts_per
 from vrbci.head.montage import standard_label
 
 if TYPE_CHECKING:
-    from mne import BaseEpochs, Evoked, Info
+    from mne import Info
     from mne.io import BaseRaw
 
 __all__ = ["SIMULATED_MARKER", "read_table"]
@@ -35,6 +35,7 @@ _COMPANION_SUFFIXES = (".eeg", ".dat", ".fdt")
 _BRAINVISION = (opening.BRAINVISION, opening.V_AMP)
 _SUMMED_TRIGGERS = ("STI 014", "STI101")  # beside one of these, other STI channels are its single lines
 _MOST_TRIMMED_SECONDS = 20
+_MOST_BYTES_IN_MEMORY = 4 * 2**20
 _TRIGGER_SAMPLES_A_PIECE = 100_000
 
 
@@ -66,11 +67,15 @@ def read_table(path: Path, options: ReadOptions) -> Table:
         mne.use_log_level("warning"),
         mne.utils.catch_logging(),
     ):
-        opened = _open(path, file_format, scratch, notes)
+        readable = _make_readable(path, file_format, scratch)
+        if file_format is opening.GDF:
+            opened = _open_gdf(readable, scratch, notes)
+        else:
+            opened = opening.open_file(readable, file_format, path)
     info = opened[0].info if isinstance(opened, list) else opened.info
     channels = _describe_channels(info, file_format)
     if file_format.has_positions:
-        channels = _add_positions(channels, info, path, file_format, notes)
+        channels = _add_positions(channels, info, readable, file_format, notes)
     if isinstance(opened, list):
         table = trials.table_from_averages(opened, channels)
     elif isinstance(opened, mne.BaseEpochs):
@@ -86,15 +91,20 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     return table
 
 
-def _open(
-    path: Path, file_format: Format, scratch: _Scratch, notes: list[str]
-) -> "BaseRaw | BaseEpochs | list[Evoked]":
-    readable = path
+def _make_readable(path: Path, file_format: Format, scratch: _Scratch) -> Path:
+    """Give a path that MNE can open, which goes by the name, and can read in pieces."""
+    if file_format is opening.MATLAB and path.stat().st_size > _MOST_BYTES_IN_MEMORY:
+        split = matlab.split_dataset(path, scratch.folder())
+        if split != path:
+            return split
     is_misnamed = file_format.signature and path.suffix.lower() not in file_format.suffixes
-    if is_misnamed or (file_format in _BRAINVISION and not path.suffix.islower()):  # MNE goes by the name
-        readable = _link_with_suffix(path, scratch.folder(), file_format.suffixes[0])
-    if file_format is not opening.GDF:
-        return opening.open_file(readable, file_format, path)
+    if is_misnamed or (file_format in _BRAINVISION and not path.suffix.islower()):
+        return _link_with_suffix(path, scratch.folder(), file_format.suffixes[0])
+    return path
+
+
+def _open_gdf(path: Path, scratch: _Scratch, notes: list[str]) -> "BaseRaw":
+    readable = path
     records = gdf.count_records(path)
     if records.cut_short:
         readable = gdf.mend(path, scratch.folder(), records)
