@@ -50,7 +50,8 @@ def _artefacts(summary: Summary) -> str:
     if summary.removed:
         cleaning = f"Eye components learned from the baseline and projected out: {summary.removed}. "
     return (
-        f"{cleaning}Blinks that remained, muscle, movement and gaps held the feedback: {summary.artefact_share:.0%} of the time. "
+        f"{cleaning}Blinks that remained, muscle, movement and gaps held the feedback: "
+        f"{summary.artefact_share:.0%} of the time. "
         f"Bad electrodes, left out: {', '.join(summary.bad) or 'none'}."
     )
 
