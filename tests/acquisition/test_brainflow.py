@@ -68,7 +68,7 @@ def amplifier(monkeypatch):
     return Amplifier
 
 
-def test_the_synthetic_board_is_simulated_and_has_a_map(tmp_path):
+def test_the_synthetic_board_runs_and_is_marked_as_simulated(tmp_path):
     run = result(
         "brain",
         "brainflow:synthetic",

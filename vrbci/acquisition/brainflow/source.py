@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from vrbci import limits
-from vrbci.acquisition.brainflow.boards import PLAYBACK, Board, board_ids, board_shim
+from vrbci.acquisition.brainflow.boards import PLAYBACK, SYNTHETIC, Board, board_ids, board_shim
 from vrbci.acquisition.clocks import unix_to_ours
 from vrbci.acquisition.receiver import Receiver
 from vrbci.acquisition.source import Chunk, SourceInfo, SourceRequest, now
@@ -110,6 +110,8 @@ class BrainFlowSource:
         self._heard_at = -float("inf")
         if board.name == PLAYBACK:
             _check_playback(Path(board.options["file"]), board.origin, len(header.channels))
+        if board.origin == SYNTHETIC:
+            self.notes.append("The test signal is sine waves, and no EEG, so most channels count as bad.")
         if board.is_freely_wired and not options.channels and not options.montage:
             self.notes.append("Channels are named as in the maker's usual wiring. --channels overrides this.")
 

@@ -40,12 +40,12 @@ class AmplifierDialog(style.Dialog):
         name = self._board.currentData()
         on_serial_port = boards.needs_serial_port(name)
         on_network = boards.is_on_network(name)
-        is_real = name != boards.SYNTHETIC
+        is_searched_for = name != boards.SYNTHETIC and not on_serial_port
         self._port.setPlaceholderText("such as 6789" if on_network else "such as COM3 or /dev/ttyUSB0")
         self._address.setPlaceholderText("its IP address" if on_network else "Bluetooth; only to choose among several")
-        self._port.setEnabled(on_serial_port or on_network)
-        self._address.setEnabled(is_real)
-        self._serial.setEnabled(is_real)
+        self._form.setRowVisible(self._port, on_serial_port or on_network)
+        self._form.setRowVisible(self._address, is_searched_for)
+        self._form.setRowVisible(self._serial, is_searched_for)
         self.fault.setText("")
 
     def confirm(self) -> None:
@@ -53,7 +53,7 @@ class AmplifierDialog(style.Dialog):
         boards.board_shim()  # names the package to install, if that is why the list is empty
         name = self._board.currentData()
         lines = {"port": self._port, "address": self._address, "serial": self._serial}
-        options = {key: line.text().strip() for key, line in lines.items() if line.isEnabled() and line.text().strip()}
+        options = {key: line.text().strip() for key, line in lines.items() if line.isVisible() and line.text().strip()}
         if boards.needs_serial_port(name) and "port" not in options:
             raise UserError("This amplifier needs its dongle's serial port. Type it under Port.")
         text = ",".join([name, *(f"{key}={value}" for key, value in options.items())])
