@@ -13,6 +13,7 @@ from vrbci.ui.background import BackgroundTasks
 if TYPE_CHECKING:
     from vrbci.decoders.model import Model
 
+ASSISTED_GOAL = "The world does the walking, and the participant chooses at each fork."
 _STEERED = ("cued", "road", "look", "waypoints", "tour")  # paradigms
 
 
@@ -52,7 +53,7 @@ class AssistOffer(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.box = QtWidgets.QCheckBox("Assist")
-        self.box.setToolTip("The world does the walking, and the participant chooses at each fork.")
+        self.box.setToolTip(ASSISTED_GOAL)
         self.reason = style.notice("quiet")
         self._scene: Scene | None = None
         self._asked = 0  # advice on an earlier choice is dropped when it comes

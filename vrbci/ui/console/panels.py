@@ -14,6 +14,7 @@ from vrbci.paradigms.base import THRESHOLD
 from vrbci.paradigms.scene_file import Scene, load_scene, scene_files
 from vrbci.paths import data_folder, file_name_part
 from vrbci.ui import style
+from vrbci.ui.console.assist_offer import ASSISTED_GOAL, AssistOffer
 
 HEADSET = "headset"
 _SIMULATORS = {"Simulator": "sim", "Simulator, loose electrodes": "sim:loose", "Simulator, no skill": "sim:noise"}
@@ -58,14 +59,17 @@ class SetupPanel(QtWidgets.QWidget):
         self.participant = QtWidgets.QLineEdit()
         self.participant.setPlaceholderText("a code, not a name")
         self._goal = style.notice("quiet")
+        self._scene_goal = ""
         self._records = QtWidgets.QCheckBox("Record")
         self._records.setChecked(True)
         self._cleans = QtWidgets.QCheckBox("Remove blinks and glances")
         self._cleans.setChecked(True)
         self._decoder = style.row(self.model, self.buttons["Explain"])
+        self.assist = AssistOffer()
         self._lay_out()
 
         self.scene.currentIndexChanged.connect(self._describe)
+        self.assist.box.toggled.connect(self._show_goal)
         self.participant.editingFinished.connect(self.list_models)
         self.model.currentIndexChanged.connect(self._enable_explain)
         self.list_scenes("alpha")
@@ -91,6 +95,7 @@ class SetupPanel(QtWidgets.QWidget):
             self.scene,
             self._goal,
             self._decoder,
+            self.assist,
             self.screens,
             self._cleans,
             style.row(self._records, None, supervisor),
@@ -137,13 +142,18 @@ class SetupPanel(QtWidgets.QWidget):
         except UserError as error:
             self._goal.setText(str(error))
             return
-        self._goal.setText(scene.goal if scene else "")
+        self._scene_goal = scene.goal if scene else ""
         self._decoder.setVisible(bool(scene and scene.spec.uses_decoder))
+        self.assist.offer_for(scene)
+        self._show_goal()
         self.model.setCurrentIndex(0)
+
+    def _show_goal(self) -> None:
+        self._goal.setText(ASSISTED_GOAL if self.assist.box.isChecked() else self._scene_goal)
 
     def plan(self) -> RunConfig:
         """Describe the run that the panel's choices ask for."""
-        scene = self.chosen_scene()
+        scene = self.assist.applied_to(self.chosen_scene())
         chosen_model = self.model.currentData()
         model = Path(chosen_model) if chosen_model and scene.spec.uses_decoder else None
         participant = self.participant.text().strip()

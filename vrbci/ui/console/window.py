@@ -41,6 +41,7 @@ class Console(QtWidgets.QWidget):
         self._fault = style.notice("fault")
         self.setup = SetupPanel({"Start": self._start} | ConsoleActions(self, self).actions())
         self.setup.source.activated.connect(lambda: self.watch())
+        self.setup.model.currentIndexChanged.connect(self._consider_assist)
         self._running = RunPanel(self.stop)
         self._brain_tab = style.button("Brain", self._replace_view)
         self._contact_tab = style.button("Contact", self._replace_view)
@@ -78,6 +79,9 @@ class Console(QtWidgets.QWidget):
         """Show a fault, in place of any other message."""
         self._fault.setText(style.breakable(fault))
         self._news.clear()
+
+    def _consider_assist(self) -> None:
+        self.setup.assist.consider(self.setup.model.currentData() or "", self.background)
 
     def _make_loop(self) -> RenderLoop:
         engine = self._controller.engine
