@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from vrbci.decoders.buffer import EegBuffer
+from vrbci.decoders.eyes import gaze_shifts
 from vrbci.decoders.model import Model
 from vrbci.decoders.storage.model_file import save_model
 from vrbci.decoders.tasks import task_for
@@ -30,9 +31,12 @@ def _dataset(buffer: EegBuffer, recipe: Recipe, onto: Model | None) -> Dataset:
         return Dataset.of([buffer], recipe)
     recipe = replace(onto.recipe, events=recipe.events)
     more = cut([buffer], recipe, onto.trials.montage, onto.rate, onto.projection)
+    kept = onto.trials
+    if kept.eyes is None and more.eyes is not None:  # stored before its eyes were measured, and so never cleaned
+        kept = replace(kept, eyes=gaze_shifts(kept.data, kept.montage, kept.rate, recipe.lead))
     return Dataset(
         onto.recipe,
-        onto.trials.followed_by(more),
+        kept.followed_by(more),
         simulated=onto.simulated or buffer.simulated,
         notes=task_for(recipe).skipping_notes([buffer]),
     )
