@@ -15,6 +15,7 @@ NAMES = (
     "cleaning",
     "filters",
     "memory",
+    "reading",
     "export",
     "load",
     "outputs",

@@ -83,3 +83,8 @@ def test_behaviour_drops_counters_and_trends_but_no_bad_electrode():
     channels = {"C3": NOISE[2], "C4": NOISE[3]} | bad | others
     found = plan(channels, np.array(list(channels.values()), float))
     assert [channel.label for channel in found.others] == list(others)
+
+
+def test_what_vrbci_recorded_as_eeg_stays_eeg():
+    channels = [Channel(label, "EEG", "microvolts", was_used=True) for label in ("C3", "Pulse")]
+    assert plan_channels("test", channels, ReadOptions()).rows == [0, 1]

@@ -20,6 +20,7 @@ FACTS = {
     "boundary.set": {"breaks": [1600], "sd_uv": pytest.approx(39, abs=2)},
     "new_segment.vhdr": {"breaks": [1600], "sd_uv": pytest.approx(39, abs=2)},
     "linked_ears.edf": {"placed": CAP, "unplaced": []},
+    "own_positions_raw.fif": {"unplaced": []},
     "vamp.ahdr": {"samples": 3200},
     "unit_lower_uv.edf": {"sd_uv": CLEAN_SD, "notes": []},
     "unit_lower_uv.edf --unit uV": {"sd_uv": CLEAN_SD},
@@ -81,7 +82,7 @@ def test_a_mixture_of_spellings_is_one_unit(clinic):
 def test_numeric_events_train_a_decoder(clinic, tmp_path, name):
     events = ("--event", "1=left", "--event", "2=right")
     found = result("train", "bandpower-rules", clinic / name, *events, "-o", tmp_path / "m.vrbci")
-    assert found["trials"] == 15
+    assert found["cv"]["trials"] == 15
 
 
 @pytest.mark.parametrize("name", ["planted_same_side.edf", "ears_same_side.edf"])
@@ -93,7 +94,7 @@ def test_a_map_on_two_references_names_them(clinic, name):
 def test_maps_use_the_right_positions(clinic):
     assert result("localize", clinic / "planted.edf")["peak"]["mni"][0] < -20
     found = result("localize", clinic / "own_positions_raw.fif")
-    assert found["unplaced"] == [] and "occipital" in found["peak"]["lobe"].lower()
+    assert "occipital" in found["peak"]["lobe"].lower()
 
 
 def test_a_bipolar_montage_gets_no_map(clinic):

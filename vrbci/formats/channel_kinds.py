@@ -128,6 +128,9 @@ def find_unlike_eeg(labels: Sequence[str], data: np.ndarray) -> list[int]:
             is_unlike = _counts(values) or _steps(values, _FEWEST_STEPS)
         if is_unlike:
             unlike.append(row)
+    numbered = {row for row in unknown if is_numbered(labels[row])}
+    if len(numbered.intersection(unlike)) > len(labels) / 2:  # then it is how this device's EEG looks
+        unlike = [row for row in unlike if row not in numbered]
     return unlike if len(unlike) < len(labels) else []
 
 

@@ -59,6 +59,7 @@ class Channel:
     kind: str = ""
     unit: str = ""
     position: tuple[float, ...] | None = None  # MNI millimetres, if the source states one
+    was_used: bool = False  # whether vrbci itself recorded it as EEG, which settles the matter
 
     @property
     def is_trigger(self) -> bool:
@@ -73,6 +74,8 @@ class Channel:
     @property
     def is_eeg(self) -> bool:
         """Whether nothing in its label, type or unit says that it is something else."""
+        if self.was_used and self.kind.lower() in _EEG_TYPES:
+            return True
         if self.is_trigger or self.kind.lower() not in _EEG_TYPES or is_other_quantity(self.unit):
             return False
         return not channel_kinds.names_another_signal(self.label)
@@ -179,7 +182,7 @@ def plan_channels(
 
 def leave_out_strangers(channels: list[Channel]) -> list[Channel]:
     """Mark the channels that could be EEG by themselves, but not beside the others."""
-    rows = [row for row in _eeg_rows(channels) if channels[row].position is None]
+    rows = _doubtful_rows(channels)
     strangers = channel_kinds.find_strangers(
         [channels[row].label for row in rows], [channels[row].unit for row in rows]
     )
@@ -203,12 +206,17 @@ def _eeg_rows(channels: list[Channel]) -> list[int]:
     return [row for row, channel in enumerate(channels) if channel.is_eeg]
 
 
+def _doubtful_rows(channels: list[Channel]) -> list[int]:
+    """Give the rows that pass for EEG by nothing but their labels."""
+    return [row for row in _eeg_rows(channels) if channels[row].position is None and not channels[row].was_used]
+
+
 def _mark_unused(channels: list[Channel], rows: list[int]) -> list[Channel]:
     return [replace(channel, kind=UNUSED) if row in rows else channel for row, channel in enumerate(channels)]
 
 
 def _leave_out_by_behaviour(channels: list[Channel], sample: np.ndarray) -> list[Channel]:
-    rows = [row for row in _eeg_rows(channels) if channels[row].position is None]
+    rows = _doubtful_rows(channels)
     unlike = channel_kinds.find_unlike_eeg([channels[row].label for row in rows], sample[rows])
     return _mark_unused(channels, [rows[index] for index in unlike])
 

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -63,7 +64,10 @@ class Recording:
         self._table = table
         self._piece_samples = max(1, _VALUES_A_PIECE // len(table.channels))
         sample = self._read_middle()
-        plan = plan_channels(table.device or self.name, table.channels, options, sample)
+        channels = table.channels
+        if table.extras.get("settings"):  # our own recordings open whole, whatever their channels are called
+            channels = [replace(channel, was_used=True) for channel in channels]
+        plan = plan_channels(table.device or self.name, channels, options, sample)
         self._plan = plan
         self.montage = plan.montage
         self.device = plan.device
