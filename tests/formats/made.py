@@ -155,6 +155,26 @@ def nicolet(path):
     return path
 
 
+def persyst(path):
+    """With a pause of a minute after 5 s."""
+    path.write_text(
+        f"[FileInfo]\nFile={path.stem}.dat\nFileType=Interleaved\nSamplingRate={RATE}\nHeaderLength=0\nCalibration=0.1\n"
+        "WaveformCount=3\nDataType=0\n[ChannelMap]\nC3-Ref=1\nCz-Ref=2\nC4-Ref=3\n[Patient]\nSex=m\nHand=r\n"
+        "BirthDate=01/01/80\nTestDate=01/01/2020\nTestTime=10:00:00\n[SampleTimes]\n0=36000.0\n640=36065.0\n"
+    )
+    np.round(EEG.T * 10).astype("<i2").tofile(path.with_suffix(".dat"))
+    return path
+
+
+def fieldtrip(path):
+    fields = {"label": np.array(LABELS, object), "fsample": float(RATE)}
+    for name, values in (("trial", EEG), ("time", np.arange(EEG.shape[1]) / RATE)):
+        fields[name] = np.empty(1, object)
+        fields[name][0] = values
+    scipy.io.savemat(path, {"data": fields})
+    return path
+
+
 def table(path, rows, separator=",", decimal="."):
     cells = [[cell if isinstance(cell, str) else str(cell).replace(".", decimal) for cell in row] for row in rows]
     path.write_text("".join(separator.join(row) + "\n" for row in cells), "utf-8")

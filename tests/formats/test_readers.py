@@ -13,7 +13,9 @@ from tests.formats.made import EEG, LABELS, RATE
 from tests.helpers import refusal
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.readers import through_mne
+from vrbci.formats.readers.delimited import layout
 from vrbci.formats.recording import read_recording
+from vrbci.head.caps import CAPS
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -50,6 +52,8 @@ WRITERS = {
     "flat.set": lambda path: made.eeglab(path, nested=False),
     "beside.set": lambda path: made.eeglab(path, beside=True),
     "hdf5.set": made.eeglab_hdf5,
+    "a.lay": made.persyst,
+    "a.mat": made.fieldtrip,
     "a.raw": made.egi,
     "a.EEG": made.nihon_kohden,
     "a.data": made.nicolet,
@@ -157,6 +161,7 @@ def test_other_formats_pauses_are_breaks(tmp_path):
     joined = mne.concatenate_raws([made.raw(), made.raw()], verbose="error")
     assert read_recording(made.fif(tmp_path / "a_raw.fif", joined)).breaks == [10 * RATE]
     assert read_recording(made.nihon_kohden(tmp_path / "a.EEG")).breaks == [5 * RATE]
+    assert read_recording(made.persyst(tmp_path / "a.lay")).breaks == [5 * RATE]
     for boundary in ("boundary", -99.0):
         events = [(boundary, 0.5, 9.0), (3.0, 101.0, 0.0), (boundary, 640.5, np.nan), (boundary, 1000.5, 5000.0)]
         recording = read_recording(made.eeglab(tmp_path / "a.set", events, beside=True))
@@ -268,3 +273,27 @@ def test_a_spoiled_time_column_still_gives_the_rate(tmp_path, kind):
 def test_times_rounded_away_are_named_as_the_cause(tmp_path):
     path = made.table(tmp_path / "a.csv", [["Time", *LABELS], *(["1.58E+09", *row] for row in EEG.T.tolist())])
     assert "1.58E+09" in refusal("info", path)
+
+
+def test_a_bipolar_pair_takes_no_position_from_its_file(tmp_path):
+    names = CAPS["10-20"]
+    raw = made.raw(list(names), np.tile(EEG, (7, 1))[:19]).set_montage("easycap-M1")
+    raw.rename_channels({name: f"{name}-{names[row - 1]}" for row, name in enumerate(names)})
+    assert "bipolar" in refusal("localize", made.fif(tmp_path / "a_raw.fif", raw))
+
+
+def test_a_line_longer_than_is_read_at_once_is_one_channel(tmp_path, monkeypatch):
+    monkeypatch.setattr(layout, "_LONGEST_LINE", 1000)
+    path = made.table(tmp_path / "a.csv", [[label, *row] for label, row in zip(LABELS, EEG.tolist(), strict=True)])
+    np.testing.assert_allclose(read_recording(path, ReadOptions(rate=RATE)).read(), EEG)
+
+
+def test_neuroscan_samples_of_32_bits_are_told_from_16(data, tmp_path):
+    narrow = read_recording(data / "clinic/scan41_short.cnt")
+    content = narrow.path.read_bytes()
+    start = 900 + 75 * 128
+    samples = np.frombuffer(content, "<i2", 128 * narrow.samples, start)
+    wide = bytearray(content[:start] + samples.astype("<i4").tobytes() + b"\2" + bytes(8))
+    wide[886:890] = (len(wide) - 9).to_bytes(4, "little")  # where the events are
+    (tmp_path / "a.cnt").write_bytes(wide)
+    np.testing.assert_allclose(read_recording(tmp_path / "a.cnt").read(), narrow.read())

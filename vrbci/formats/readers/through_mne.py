@@ -18,11 +18,11 @@ from vrbci.formats.channels import UNUSED, Channel, ReadOptions
 from vrbci.formats.electrodes import place_own_positions
 from vrbci.formats.readers import annotations
 from vrbci.formats.readers.annotations import SIMULATED_MARKER
-from vrbci.formats.readers.by_mne import brainvision, eeglab, gdf, matlab, opening, trials
+from vrbci.formats.readers.by_mne import brainvision, eeglab, gdf, matlab, opening, persyst, trials
 from vrbci.formats.readers.by_mne.opening import Format
 from vrbci.formats.table import CUT_SHORT, Event, Table, decode_triggers
 from vrbci.formats.units import microvolts_per
-from vrbci.head.montage import standard_label
+from vrbci.head.montage import Montage, standard_label
 
 if TYPE_CHECKING:
     from mne import Info
@@ -146,7 +146,8 @@ def _add_positions(
     channels: list[Channel], info: "Info", path: Path, file_format: Format, notes: list[str]
 ) -> list[Channel]:
     """Give the EEG channels the positions that the file holds."""
-    rows = [row for row, channel in enumerate(channels) if channel.is_eeg]
+    pairs = Montage.from_labels([channel.label for channel in channels]).pairs  # these have no one position
+    rows = [row for row, channel in enumerate(channels) if channel.is_eeg and row not in pairs]
     labels = [channels[row].label for row in rows]
     points = np.array([info["chs"][row]["loc"][:3] for row in rows]).reshape(-1, 3)
     if file_format is opening.MATLAB and np.isfinite(points).any() and not all(map(standard_label, labels)):
@@ -220,6 +221,9 @@ def _restore_units(
             replace(each, kind=kind, unit=unit) for each, kind, unit in zip(channels, kinds, units, strict=True)
         ]
         return restored, np.array(factors)
+    if file_format is opening.MATLAB and all(channel.kind == "misc" for channel in channels):
+        # FieldTrip's data, of which MNE knows neither the kinds nor the unit.
+        return [Channel(channel.label) for channel in channels], np.ones(len(channels))
     stated_units = getattr(raw, "_orig_units", None) or {}
     usual_unit = "uV" if file_format is opening.MATLAB else "V"
     restored = []
@@ -265,6 +269,8 @@ def _read_annotations(
         return gdf.complete_events(raw, events)
     if file_format is opening.MATLAB:
         return eeglab.name_boundaries(events), []
+    if file_format is opening.PERSYST:
+        return events, persyst.read_breaks(path, rate)
     return events, []
 
 

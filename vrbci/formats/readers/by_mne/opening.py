@@ -37,12 +37,13 @@ MFF = Format("EGI", (".mff",), package="mffpy", has_positions=True)
 NIHON_KOHDEN = Format("Nihon Kohden", (".eeg",), rb"(EEG-\d{4}|QI-403A|DAE-2100)[A-Z ]* V\d\d\.\d\d")
 NICOLET = Format("Nicolet", (".data",))
 CURRY = Format("Curry", (".cdt", ".dap", ".rs3", ".dpa", ".dpo", ".cef"), package="curryreader", has_positions=True)
+PERSYST = Format("Persyst", (".lay",))
 BESA = Format("BESA", (".avr", ".mul"))
 BLACKROCK = Format("Blackrock", (".ns3", ".ns1", ".ns2", ".ns4", ".ns5", ".ns6"))
 _FORMATS = (
     *(GDF, FIF, PACKED_FIF, V_AMP, BRAINVISION, MATLAB, NEUROSCAN, ANT, EGI, MFF, NIHON_KOHDEN),
     *(NICOLET, CURRY, BESA, BLACKROCK),
-    Format("Persyst", (".lay",)),
+    PERSYST,
     Format("Neuroelectrics", (".nedf",)),
     Format("eXimia", (".nxe",)),
     Format("MEF", (".mefd",), package="pymef"),
