@@ -20,6 +20,7 @@ NAMES = (
     "load",
     "outputs",
     "accuracy",
+    "steering",
 )
 _RELATIONS = {"≥": operator.ge, "≤": operator.le}
 

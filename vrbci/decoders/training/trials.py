@@ -11,7 +11,7 @@ from vrbci.dsp.cleaning.base import EYES
 from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError, listing
 from vrbci.formats.marker_names import marker_key
-from vrbci.head.montage import Montage
+from vrbci.head.montage import Montage, channel_key
 
 LEAD_SECONDS = 0.25
 _SECONDS_BETWEEN_RUNS = 1e6
@@ -140,11 +140,11 @@ class Trials:
 
 def rows_for(montage: Montage, buffer: EegBuffer, what: str) -> np.ndarray:
     """Find a montage's channels in a buffer, by name. `what` names the montage's owner, should one be missing."""
-    row_of = {label.lower(): row for row, label in enumerate(buffer.montage.labels)}
-    missing = [label for label in montage.labels if label.lower() not in row_of]
+    row_of = {channel_key(label): row for row, label in enumerate(buffer.montage.labels)}
+    missing = [label for label in montage.labels if channel_key(label) not in row_of]
     if missing:
         raise UserError(
             f"{buffer.name} lacks {listing(missing)}, which {what} has. "
             "Use the same cap, name the channels with --channels, or train on the shared ones with --pick."
         )
-    return np.array([row_of[label.lower()] for label in montage.labels])
+    return np.array([row_of[channel_key(label)] for label in montage.labels])
