@@ -141,6 +141,7 @@ def training(
     ] = False,
     symbols: Annotated[str, _training("A speller's rows, where the file does not say.", metavar="ABC,DEF")] = "",
     sensitivity: Sensitivity = None,
+    clean: Clean = None,
 ) -> dict[str, Any]:
     """Gather the options of training, as a `Recipe`'s fields without the method."""
     chosen = {
@@ -150,7 +151,13 @@ def training(
         "untrained": untrained,
         "sensitivity": 0.5 if sensitivity is None else sensitivity,
     }
-    return {"events": _classes_by_marker(event or []), "window": window, "options": chosen, "symbols": _rows(symbols)}
+    return {
+        "events": _classes_by_marker(event or []),
+        "window": window,
+        "options": chosen,
+        "symbols": _rows(symbols),
+        "clean": clean or "eyes",
+    }
 
 
 def _classes_by_marker(pairs: list[str]) -> dict[str, str]:

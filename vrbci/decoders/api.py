@@ -125,6 +125,7 @@ def train(
     events: Mapping[str, str] | None = None,
     window: tuple[float, float] | None = None,
     symbols: Sequence[str] | None = None,
+    clean: str = "eyes",
     **options: float | bool,
 ) -> Model:
     """Fit a decoder to recordings' markers, with a cross-validated score.
@@ -141,6 +142,8 @@ def train(
         Seconds from the marker. By default the method's usual window, within the cue.
     symbols : sequence of str, optional
         A speller's rows, where the recording does not say.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are removed, where the cap allows. The model keeps what it learned of them.
     **options
         The estimator's own, such as `published=True`.
 
@@ -154,7 +157,7 @@ def train(
     if window is not None:
         window = _checked_range("window", window, "seconds from the marker")
     rows = None if symbols is None else list(symbols)
-    recipe = Recipe(method.lower(), _checked_events(events), window, options, symbols=rows)
+    recipe = Recipe(method.lower(), _checked_events(events), window, options, symbols=rows, clean=clean)
     _check_options(recipe)
     _check_sensitivity(options.get("sensitivity"))
     return fitting.train(fitting.Dataset.of(_buffers_of(recordings), recipe))

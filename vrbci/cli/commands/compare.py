@@ -37,11 +37,14 @@ def compare(
         recipe.about.load()  # an unknown method is refused before any file is read
     people = comparing.by_person(files)
     datasets = {}
+    removed = {}
     notes: list[str] = []
     for person, own_files in people.items():
         buffers = load_buffers(own_files, reading, notes)
         for name, recipe in recipes.items():
             dataset = Dataset.of(buffers, recipe)
+            projection = dataset.trials.projection
+            removed[person] = 0 if projection is None else projection.removed
             notes += [f"{person}, {name}: {note}" for note in dataset.notes]
             datasets[name, person] = dataset.shuffled(seed) if shuffle else dataset
     with output.progress("Cross-validating") as progress:
@@ -49,10 +52,10 @@ def compare(
     output.note(*notes)
     results = {}
     for name in recipes:
-        by_person = {person: reports[name, person] for person in people}
+        by_person = {person: reports[name, person] | {"removed": removed[person]} for person in people}
         results[name] = {"mean": fmean(report["score"] for report in by_person.values()), "people": by_person}
     if json:
-        output.print_json({"methods": results})
+        output.print_json({"methods": results, "removed": max(removed.values())})
     else:
         _print_results(results, list(people))
 

@@ -14,6 +14,7 @@ from vrbci.decoders.p300.flashes import Flash
 from vrbci.decoders.registry import METHODS
 from vrbci.decoders.tasks import task_for
 from vrbci.decoders.tasks.base import Progress, Truth
+from vrbci.decoders.training.cleaning import eyes_of
 from vrbci.decoders.training.cutting import complete_recipe, cut
 from vrbci.decoders.training.eye_score import eye_notes, eye_report
 from vrbci.decoders.training.scoring import Report
@@ -56,9 +57,13 @@ class Dataset:
         """Complete a recipe from these runs, and cut its trials."""
         recipe = complete_recipe(recipe, buffers)
         task = task_for(recipe)
-        trials = cut(buffers, recipe, montage)
+        projection, why_not_removed = eyes_of(buffers, recipe)
+        trials = cut(buffers, recipe, montage, projection=projection)
+        notes = task.skipping_notes(buffers)
+        if why_not_removed:
+            notes = [*notes, why_not_removed]
         simulated = any(buffer.simulated for buffer in buffers)
-        return cls(recipe, trials, task.truth(buffers), simulated, task.skipping_notes(buffers))
+        return cls(recipe, trials, task.truth(buffers), simulated, notes)
 
     @property
     def flashes(self) -> list[Flash]:
@@ -133,6 +138,9 @@ def _fit_estimator(recipe: Recipe, trials: Trials, covariance: np.ndarray) -> An
     accepted = estimator.get_params()
     estimator.set_params(**{name: value for name, value in recipe.options.items() if name in accepted})
     offered = task_for(recipe).fit_arguments(trials)
+    if trials.projection is not None:
+        projection = trials.projection.for_channels(trials.montage.labels)
+        offered = offered | {"cleaning": projection.matrix(np.zeros(len(trials.montage), bool))}
     extra = {name: value for name, value in offered.items() if has_fit_parameter(estimator, name)}
     estimator.fit(interpolate_bad_channels(trials.data, trials.bad, covariance), trials.labels, **extra)
     return estimator
@@ -161,7 +169,7 @@ def fit(recipe: Recipe, trials: Trials) -> Model:
     covariance = _difference_covariance(trials)
     estimator = _fit_estimator(recipe, trials, covariance)
     notes += _significance_notes(estimator)
-    model = Model(recipe, estimator, trials.montage, trials.rate, covariance, notes=notes)
+    model = Model(recipe, estimator, trials.montage, trials.rate, covariance, notes=notes, projection=trials.projection)
     # A feature's name counts from the marker, and the estimator knows only its window.
     model.features[:] = [replace(feature, window_start=recipe.span[0]) for feature in model.features]
     return model

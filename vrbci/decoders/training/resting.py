@@ -11,9 +11,11 @@ from vrbci.decoders.imagery.prior import task_of
 from vrbci.decoders.model import Model
 from vrbci.decoders.tasks.base import Progress
 from vrbci.decoders.tasks.recentred import UNTRAINED_TEMPERATURE
+from vrbci.decoders.training.cleaning import eyes_of
 from vrbci.decoders.training.cutting import cut
 from vrbci.decoders.training.fitting import Dataset, fit, train
 from vrbci.decoders.training.trials import Recipe
+from vrbci.dsp.cleaning.eyes import LONGEST_BASELINE_SECONDS
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
 
@@ -71,7 +73,10 @@ def from_rest(buffers: Sequence[EegBuffer], recipe: Recipe, start: float = 0.0, 
     if sum(len(buffer.events) for buffer in marked) < _FEWEST_WINDOWS:
         names = listing(buffer.name for buffer in buffers)
         raise UserError(f"{names}: there is too little EEG to re-centre on. Give at least 10 s.")
-    model = fit(recipe, cut(marked, recipe))
+    projection, why_not_removed = eyes_of(marked, recipe, min(end - start, LONGEST_BASELINE_SECONDS))
+    model = fit(recipe, cut(marked, recipe, projection=projection))
+    if why_not_removed:
+        model.notes.append(why_not_removed)
     model.estimator.centre_ = replace(model.estimator.centre_, weight=_CENTRE_TRIALS)
     model.temperature = UNTRAINED_TEMPERATURE
     model.simulated = any(buffer.simulated for buffer in buffers)

@@ -15,7 +15,7 @@ from vrbci.render.draw2d.painter import Painter
 
 SPECTRUM_TOP_HZ = 45.0
 _TRACE = rgba("#a9c4ee")
-_FAVOURITES = ("Fp1", "Fz", "C3", "Cz", "C4", "Pz", "O1", "O2")
+_FAVOURITES = ("O2", "Fz", "Pz", "Cz", "C3", "C4", "Fp1", "O1")  # when rows are few, the first go first
 LABEL_WIDTH = 36  # left of the traces
 _TRACE_SECONDS = 4
 _ROUND_SPANS_UV = (5, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
