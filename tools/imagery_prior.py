@@ -6,7 +6,7 @@ Only sums over people are kept: nobody's trials, and nobody's model.
 """
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,10 +55,16 @@ def symmetric(matrices: np.ndarray) -> np.ndarray:
     return (matrices + mirrored(matrices)) / 2
 
 
-def read_run(path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """Read a run's covariances, as `Imagery` computes them, and each trial's marker."""
+def read_runs(folder: Path, person: str) -> dict[int, EegBuffer]:
+    """Read and preprocess those of a person's task runs that are there, by their numbers."""
+    files = {run: folder / f"{person}R{run:02}.edf" for run in HAND_RUNS + FEET_RUNS}
+    return {run: EegBuffer.of(read_recording(file)) for run, file in files.items() if file.is_file()}
+
+
+def covariances_of(buffer: EegBuffer) -> tuple[np.ndarray, np.ndarray]:
+    """Compute a run's covariances, as `Imagery` does, and give each trial's marker."""
     recipe = Recipe("imagery", {name: name for name in ("T0", "T1", "T2")}, WINDOW)
-    trials = cut([EegBuffer.of(read_recording(path))], recipe, Montage.from_labels(ELECTRODES))
+    trials = cut([buffer], recipe, Montage.from_labels(ELECTRODES))
     # Fitting needs a prior, so the estimator is only told its channels.
     estimator = Imagery(trials.rate, trials.montage, recipe.lead)
     estimator._adopt(trials.data, trials.labels)
@@ -80,13 +86,11 @@ def contrast(runs: Iterable[tuple[np.ndarray, np.ndarray]], first: Sequence[str]
     return Contrast(difference, symmetric(difference**2) / symmetric(4 * features.var(0)))
 
 
-def summarize(folder: Path, person: str) -> Summary:
+def summarize(runs: Mapping[int, EegBuffer]) -> Summary:
     """Reduce one person's runs to what the prior takes from them."""
-    hands = [read_run(folder / f"{person}R{run:02}.edf") for run in HAND_RUNS]
-    feet_files = [folder / f"{person}R{run:02}.edf" for run in FEET_RUNS]
-    feet = None
-    if all(file.is_file() for file in feet_files):
-        feet = contrast(map(read_run, feet_files), ["T0"], ["T2"])
+    hands = [covariances_of(runs[run]) for run in HAND_RUNS]
+    with_feet = [covariances_of(runs[run]) for run in FEET_RUNS if run in runs]
+    feet = contrast(with_feet, ["T0"], ["T2"]) if with_feet else None
     log_centre = np.mean([Centre.of(covariances).log_mean for covariances, _ in hands], 0)
     return Summary(log_centre, contrast(hands, ["T1"], ["T2"]), contrast(hands, ["T0"], ["T1", "T2"]), feet)
 
@@ -122,7 +126,7 @@ def main(folder: Path) -> None:
     """Pool everyone in a folder, and write the shipped prior."""
     people = people_in(folder)
     path = bundled("assets", "priors", "imagery.npz")
-    pool([summarize(folder, person) for person in people]).save(path)
+    pool([summarize(read_runs(folder, person)) for person in people]).save(path)
     print(f"Pooled {', '.join(people)} into {path}")
 
 
