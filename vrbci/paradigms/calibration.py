@@ -19,6 +19,7 @@ from vrbci.formats.table import Event
 from vrbci.formats.xdf.stored import VOID
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.paradigms.base import Paradigm, ParadigmContext, Script, Steps
+from vrbci.paradigms.recorded_cues import cues_to_learn_from
 from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import EvidenceBar
 
@@ -383,6 +384,7 @@ class DecoderParadigm(Paradigm):
         -------
         Model
         """
+        events = cues_to_learn_from(events, self.context.recorded_events(), (began, self.time), self.info.rate)
         path = self.context.model_path
         if path is not None:
             path = path.with_stem(path.stem + suffix)
@@ -410,3 +412,5 @@ class DecoderParadigm(Paradigm):
         if decision.values is not None and self.model is not None:
             names = tuple(self.model.estimator.extractor_.get_feature_names_out())
             self.outbox.values.append(("regions", names, np.nan_to_num(decision.values).tolist()))
+        elif decision.rhythms is not None:
+            self.outbox.values.append(("regions", tuple(decision.rhythms), list(decision.rhythms.values())))

@@ -2,7 +2,6 @@
 
 import pytest
 
-import vrbci
 from tests.paradigms.scenes import changed, played, session_of, until
 from vrbci.paradigms.navigation.pairs import controls_for, instructions
 from vrbci.simulation.participant import Participant
@@ -38,7 +37,7 @@ def test_someone_whose_hands_look_alike_gets_another_pair_and_keeps_it(monkeypat
     assert set(outcome["tasks"]) & {"feet", "rest"}
     assert outcome["practice"][0]["score"] < 0.8 <= outcome["practice"][-1]["score"]
     assert outcome["score"] >= 0.75
-    assert played(gallery(), "sim:19", model=vrbci.load_model(tmp_path / "m"))["score"] >= 0.75
+    assert played(gallery(), "sim:19", model=tmp_path / "m")["score"] >= 0.75
 
 
 def test_on_noise_no_pair_works_and_the_person_is_told_what_to_try():

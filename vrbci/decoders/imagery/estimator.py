@@ -11,6 +11,7 @@ import numpy as np
 from vrbci.decoders.base import Channels, Labels, OnTrials, Scoring, TrialsLike
 from vrbci.decoders.imagery import prior as priors
 from vrbci.decoders.imagery.centre import Centre
+from vrbci.decoders.imagery.rhythms import Rhythms
 from vrbci.dsp.spectra import shrunk
 from vrbci.errors import UserError, listing
 
@@ -110,6 +111,7 @@ class Imagery(Scoring, OnTrials):
     rows_ : ndarray of int, shape (n,)
         Those of them that are read.
     centre_ : Centre
+    rhythms_ : Rhythms
     features_, seen_classes_ : ndarray, shapes (trials, features) and (trials,)
         What it has learned from. The class is an index, or -1 where no label was used.
     directions_, relevances_ : ndarray, shape (pairs, features)
@@ -151,6 +153,7 @@ class Imagery(Scoring, OnTrials):
         self._adopt_prior(names | dict(self.tasks or {}))
         covariances = self.covariances(trials)
         self.centre_ = Centre.of(covariances)
+        self.rhythms_ = Rhythms.of(self.montage_.pick(self.rows_), covariances)
         if self.untrained:
             self.features_ = self.centre_.features(covariances).astype(np.float32)
             self.seen_classes_ = np.full(len(trials), _UNLABELLED)

@@ -46,7 +46,8 @@ class RecentringRule:
         is_due = time - self._kept_at >= _KEEP_EVERY_SECONDS
         if is_due and self._task_expected is not False and is_usable(artefact):
             self._keep(time, covariances[0, -1])
-        return Decision(time, self._classes, self._model.sliding_probabilities(scores), artefact)
+        rhythms = self.estimator.rhythms_.values(covariances[0, -1])
+        return Decision(time, self._classes, self._model.sliding_probabilities(scores), artefact, rhythms=rhythms)
 
     def _keep(self, time: float, covariances: np.ndarray) -> None:
         self._kept.append(covariances)

@@ -24,6 +24,7 @@ class Decision:
     fired: bool = False
     charge: float = 0.0  # a switch's progress toward firing
     distance: float = 0.0  # from a switch's mean, in radii
+    rhythms: dict[str, float] | None = None  # in standard deviations, from a decoder with no named features
 
 
 class DecisionRule(Protocol):

@@ -16,6 +16,7 @@ from vrbci import __version__, limits
 from vrbci.decoders.base import Linear
 from vrbci.decoders.imagery.centre import Centre
 from vrbci.decoders.imagery.estimator import Imagery
+from vrbci.decoders.imagery.rhythms import Rhythms
 from vrbci.decoders.imagery.riemann import CSP, Riemann, Tangent
 from vrbci.decoders.imagery.switch import Switch, SwitchRiemann
 from vrbci.decoders.interpretable.estimators import BandPowerRules, Furia, FuriaRules, MuLevels
@@ -54,6 +55,7 @@ STORED_TYPES: dict[str, type[Any]] = {
     "BandPowerRules": BandPowerRules,
     "MuLevels": MuLevels,
     "Centre": Centre,
+    "Rhythms": Rhythms,
     "Imagery": Imagery,
     "CSP": CSP,
     "Riemann": Riemann,

@@ -106,7 +106,8 @@ class Cued(Steering):
         target = self._target_for(name)
         ticks_in_control: Counter[str | None] = Counter()
         self.intent.imagine = name
-        self.show(cue=name, prompt=prompt_for(name), props=(target,) if target else ())
+        # The target stays hidden: the eyes would go to it, and a decoder would learn the glance.
+        self.show(cue=name, prompt=prompt_for(name), props=())
         while self.time < start + seconds - self.tick_seconds:
             has_reacted = self.time >= start + _REACTION_SECONDS
             has_arrived = self._faces(target) and self.command == name
@@ -121,10 +122,11 @@ class Cued(Steering):
             self._score_trial(Event(event.sample, name, seconds), hit=ticks_in_control[name] > best_rival)
         done = len(self._outcomes)
         tally = f"{sum(self._outcomes)} of {done} followed"
-        self.show(props=(), cue=None, tally=tally, progress=min(1, done / self.scene.task.trials))
+        found = (target,) if target is not None and self._faces(target) else ()
+        self.show(props=found, cue=None, tally=tally, progress=min(1, done / self.scene.task.trials))
 
     def _target_for(self, name: str) -> Prop | None:
-        """Make a gem to turn toward, if this class turns the view."""
+        """Make a gem to turn toward, if this class turns the view. It shows once the trial ends facing it."""
         bearing = _TARGET_BEARINGS.get(self.scene.controls[name])
         if bearing is None:
             return None
@@ -140,7 +142,15 @@ class Cued(Steering):
         self.mark_outcome(hit)
         self.score = sum(self._outcomes) / len(self._outcomes)
         self.results["trials"] = len(self._outcomes)
-        self._adapt_to(event)
+        # A recording cannot follow a cue of ours, so its EEG says nothing of that class.
+        if self.info.kind != "file" or self.results.get("cues") == "source" or self._is_recorded(event):
+            self._adapt_to(event)
+
+    def _is_recorded(self, cue: Event) -> bool:
+        """Tell whether the file that is playing has this very cue, as a replay of our own run does."""
+        recorded = self.context.recorded_events() or ()
+        tolerance = self.tick_seconds * self.info.rate
+        return any(event.name == cue.name and abs(event.sample - cue.sample) <= tolerance for event in recorded)
 
     def _adapt_to(self, event: Event) -> None:
         """Let a decoder that adapts re-centre on a trial that has been scored and, if it may, learn from it."""

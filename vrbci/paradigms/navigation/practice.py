@@ -15,6 +15,7 @@ from vrbci.paradigms.calibration import READING_SECONDS, DecoderParadigm
 from vrbci.paradigms.navigation.evidence import Evidence
 from vrbci.paradigms.navigation.pairs import SEARCHED_TASKS, TASK_WORDS
 
+PRACTICE = "vrbci/practice"  # the marker with which it begins
 WHAT_TO_TRY = (
     "That is common on a first visit. Check the electrodes around C3, Cz and C4. Feel the movement in your muscles, "
     "and do not picture it. Try once with real movements, or play the speller or the tightrope, which need no imagery."
@@ -92,6 +93,7 @@ class Practice:
     def calibrate(self) -> Steps[Model]:
         """Play the scene's own tasks, and others if those do poorly. Train on the best, and say how it went."""
         paradigm = self._paradigm
+        paradigm.mark(PRACTICE)
         detail = "After a short rest, follow each cue until it goes. Feel the movement, but keep still."
         yield from self._take_rest("Calibration", detail)
         began = paradigm.time

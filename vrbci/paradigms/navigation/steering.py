@@ -12,7 +12,7 @@ from vrbci.paradigms.base import ParadigmContext, Steps
 from vrbci.paradigms.calibration import READING_SECONDS, DecoderParadigm
 from vrbci.paradigms.navigation.evidence import Evidence
 from vrbci.paradigms.navigation.pairs import controls_for, instructions, uses_hands
-from vrbci.paradigms.navigation.practice import Practice
+from vrbci.paradigms.navigation.practice import PRACTICE, Practice
 from vrbci.paradigms.scene_file import Scene
 from vrbci.worlds.props import Pose
 
@@ -58,6 +58,8 @@ class Steering(DecoderParadigm):
 
     def check_cap(self, montage: Montage) -> None:
         """Refuse a cap with no motor electrodes if `imagery` was asked for, and otherwise do without it."""
+        if self.method == _IMAGERY and self._replays_plain_calibration():
+            self.method = self._plain_method
         if self.method == _IMAGERY and not covers_motor_cortex(montage):
             if self.scene.decoder.method or self.scene.decoder.untrained:
                 require_motor_cortex(montage)
@@ -67,6 +69,13 @@ class Steering(DecoderParadigm):
             )
             self.method = self._plain_method
         super().check_cap(montage)
+
+    def _replays_plain_calibration(self) -> bool:
+        """Tell whether the source is a recording of a calibration with no feedback, whose cues came at other times."""
+        recorded = self.context.recorded_events()
+        if recorded is None or self.scene.decoder.method or self.scene.decoder.untrained:
+            return False
+        return all(event.name != PRACTICE for event in recorded)
 
     def adopt(self, model: Model) -> None:
         """Decode with this model, and gather evidence for its classes."""
