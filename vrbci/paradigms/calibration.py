@@ -384,6 +384,7 @@ class DecoderParadigm(Paradigm):
         -------
         Model
         """
+        recipe = replace(recipe, clean=self.context.clean)
         events = cues_to_learn_from(events, self.context.recorded_events(), (began, self.time), self.info.rate)
         path = self.context.model_path
         if path is not None:

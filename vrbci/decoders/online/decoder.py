@@ -90,7 +90,8 @@ class OnlineDecoder:
 
     def _window(self, end: float, seconds: float, earliest: float = -np.inf) -> tuple[np.ndarray, Artefact]:
         """Cut one window, (1, channels, samples), with its bad channels filled in."""
-        data, codes, bad = self.buffer.window(end, seconds, self.model.rate, self._rows, earliest)
+        model = self.model
+        data, codes, bad = self.buffer.window(end, seconds, model.rate, self._rows, earliest, model.projection)
         data[self._absent] = 0
         bad = bad | self._absent
         newly_bad = bad & ~self._warned

@@ -68,7 +68,8 @@ class Practice:
 
     def _recipe(self, classes: Sequence[str], **options: float) -> Recipe:
         window = (_WINDOW_START_SECONDS, self._settings.cue_seconds)
-        return Recipe(self._paradigm.method, {name: name for name in classes}, window, dict(options))
+        events = {name: name for name in classes}
+        return Recipe(self._paradigm.method, events, window, dict(options), clean=self._paradigm.context.clean)
 
     def _untrained(self, classes: Sequence[str]) -> Model:
         return from_rest([self._paradigm.buffer], self._recipe(classes), *self._rest)
