@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from benchmarks.common import Figure, ratio, side_by_side
+from tests.paradigms.scenes import changed
 from vrbci.acquisition.feed import Feed
 from vrbci.engine.engine import Engine
 from vrbci.engine.launch import RunConfig, launch
@@ -79,8 +80,10 @@ def _head(markers):
 def _worlds(markers):
     from vrbci.render.scenes.registry import view_for
 
-    for name in scene_files():
-        with launch(RunConfig(load_scene(name)), Feed(Simulator(), fast=True)) as session:
+    scenes = {name: load_scene(name) for name in scene_files()}
+    scenes |= {f"{name} --assist": changed(name, assist={"on": True}) for name in ("park", "street")}
+    for name, scene in scenes.items():
+        with launch(RunConfig(scene), Feed(Simulator(), fast=True)) as session:
             while session.paradigm.state.phase != "play":
                 session.advance_virtual_time(0.125)
             session.run_for(session.paradigm.time + 6)
