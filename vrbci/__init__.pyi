@@ -36,6 +36,7 @@ from .decoders.ssvep.estimator import Ssvep as Ssvep
 from .decoders.storage.model_file import load_model as load_model
 from .errors import UserError as UserError
 from .head.grid import load_grid as load_grid
+from .head.hearing import region_hearing as region_hearing
 from .head.inverse import Inverse as Inverse
 from .head.montage import Montage as Montage
 from .paradigms.base import Paradigm as Paradigm

@@ -14,7 +14,7 @@ from vrbci.errors import UserError
 from vrbci.formats import recording
 from vrbci.formats.channels import ReadOptions
 from vrbci.head.grid import load_grid
-from vrbci.head.models import spheres
+from vrbci.head.models.choice import HeadChoice, load_head, montage_lead_field
 from vrbci.head.montage import Montage
 
 if TYPE_CHECKING:
@@ -22,13 +22,15 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 
-def lead_field(montage: Montage) -> np.ndarray:
+def lead_field(montage: Montage, head: HeadChoice = "spheres") -> np.ndarray:
     """Compute what each electrode sees of a dipole at each voxel.
 
     Parameters
     ----------
     montage : Montage
         Every electrode needs a position.
+    head : str or Path
+        "spheres", "template", or a person's own `.vrhead` file.
 
     Returns
     -------
@@ -37,7 +39,7 @@ def lead_field(montage: Montage) -> np.ndarray:
     """
     if not montage.placed.all():
         raise UserError(f"No position is known for {montage.names(~montage.placed)[0]}. Use 10-05 labels.")
-    return spheres.lead_field(montage.positions)
+    return montage_lead_field(load_head(head), montage)
 
 
 def read_recording(
@@ -78,6 +80,7 @@ def localize(
     method: str = "sloreta",
     baseline: recording.Recording | str | Path | None = None,
     clean: str = "eyes",
+    head: HeadChoice = "spheres",
 ) -> np.ndarray:
     """Map a recording's mean activity in one band.
 
@@ -92,6 +95,8 @@ def localize(
         What to compare with.
     clean : {"eyes", "none"}
         Whether blinks and glances are removed, where the cap allows.
+    head : str or Path
+        "spheres", "template", or a person's own `.vrhead` file.
 
     Returns
     -------
@@ -102,7 +107,8 @@ def localize(
         source = read_recording(source)
     if isinstance(baseline, str | Path):
         baseline = read_recording(baseline)
-    return offline.localize(source, MapSettings((band[0], band[1]), method), baseline, clean=clean).values
+    settings = MapSettings((band[0], band[1]), method, head=load_head(head))
+    return offline.localize(source, settings, baseline, clean=clean).values
 
 
 def _voxel_values(values: ArrayLike) -> np.ndarray:

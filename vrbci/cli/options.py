@@ -40,6 +40,10 @@ Clean = Annotated[
     Literal["eyes", "none"] | None,
     _reading("Remove blinks and glances, or nothing; eyes by default.", case_sensitive=False),
 ]
+Head = Annotated[
+    str | None,
+    typer.Option(metavar="spheres|template|FILE", help="The head in which sources are computed.", show_default=False),
+]
 Markers = Annotated[str, _reading("The LSL marker streams to take, in place of those found.", metavar="A,B")]
 Duration = Annotated[float | None, _drawing("Stop after this many seconds of signal.", metavar="S")]
 Seed = Annotated[int, _drawing("For the simulator and for shuffling.", metavar="N", min=0)]
@@ -142,8 +146,11 @@ def training(
     symbols: Annotated[str, _training("A speller's rows, where the file does not say.", metavar="ABC,DEF")] = "",
     sensitivity: Sensitivity = None,
     clean: Clean = None,
+    head: Head = None,
 ) -> dict[str, Any]:
     """Gather the options of training, as a `Recipe`'s fields without the method."""
+    from vrbci.head.models.choice import head_reference
+
     chosen = {
         "published": published,
         "crisp": crisp,
@@ -157,6 +164,7 @@ def training(
         "options": chosen,
         "symbols": _rows(symbols),
         "clean": clean or "eyes",
+        "head": head_reference(head),
     }
 
 

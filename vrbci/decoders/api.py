@@ -19,6 +19,7 @@ from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import Artefact
 from vrbci.errors import UserError, listing
 from vrbci.formats.recording import Recording, read_recording
+from vrbci.head.models.choice import head_reference
 from vrbci.paths import check_output
 
 RecordingOrPath = Recording | str | Path
@@ -126,6 +127,7 @@ def train(
     window: tuple[float, float] | None = None,
     symbols: Sequence[str] | None = None,
     clean: str = "eyes",
+    head: str | Path = "spheres",
     **options: float | bool,
 ) -> Model:
     """Fit a decoder to recordings' markers, with a cross-validated score.
@@ -144,6 +146,8 @@ def train(
         A speller's rows, where the recording does not say.
     clean : {"eyes", "none"}
         Whether blinks and glances are removed, where the cap allows. The model keeps what it learned of them.
+    head : str or Path
+        "spheres", "template", or a person's own `.vrhead` file. FuRIA learns in it, and any model is explained in it.
     **options
         The estimator's own, such as `published=True`.
 
@@ -157,7 +161,8 @@ def train(
     if window is not None:
         window = _checked_range("window", window, "seconds from the marker")
     rows = None if symbols is None else list(symbols)
-    recipe = Recipe(method.lower(), _checked_events(events), window, options, symbols=rows, clean=clean)
+    events = _checked_events(events)
+    recipe = Recipe(method.lower(), events, window, options, symbols=rows, clean=clean, head=head_reference(head))
     _check_options(recipe)
     _check_sensitivity(options.get("sensitivity"))
     return fitting.train(fitting.Dataset.of(_buffers_of(recordings), recipe))

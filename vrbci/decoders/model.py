@@ -9,6 +9,7 @@ from scipy.special import softmax
 from vrbci.decoders.training.scoring import is_enough_to_steer_freely
 from vrbci.decoders.training.trials import Recipe, Trials
 from vrbci.dsp.cleaning.projection import EyeProjection
+from vrbci.head.models.choice import head_name
 from vrbci.head.montage import Montage
 
 if TYPE_CHECKING:
@@ -108,6 +109,11 @@ class Model:
     def removed(self) -> int:
         """How many eye components it takes out of the EEG."""
         return 0 if self.projection is None else self.projection.removed
+
+    @property
+    def head(self) -> str:
+        """The name of the head that it was trained in. Deciding needs no head, so its file may be gone."""
+        return head_name(self.recipe.head)
 
     @property
     def kind(self) -> str:

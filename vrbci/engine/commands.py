@@ -94,6 +94,11 @@ class ToggleResolution(Command):
 
 
 @dataclass(frozen=True)
+class ToggleHearing(Command):
+    """Switch the map between activity and what the clicked voxel hears."""
+
+
+@dataclass(frozen=True)
 class PinVoxel(Command):
     """Keep the map's focus on a voxel. None lets it follow the peak."""
 

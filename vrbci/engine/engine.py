@@ -338,6 +338,7 @@ class Engine:
                 "filter_delay_ms": round(1000 * self.mapper.current().filter_delay),
                 "band": list(self.mapper.settings.band),
                 "peak": None if activity is None else load_grid().describe(int(activity.argmax())),
+                "head": self.mapper.settings.head.name,
                 "removed": self.cleaning.removed,
                 "bad_channels": self.mapper.bad_channels(),
                 "recording": str(self.recorder.path) if self.recorder and feed.samples else None,

@@ -24,6 +24,7 @@ from vrbci.errors import UserError
 from vrbci.formats.channels import ReadOptions
 from vrbci.formats.recording import read_recording
 from vrbci.formats.xdf.stored import Stored, read_stored
+from vrbci.head.models.choice import head_reference, load_head, recall_head
 from vrbci.paradigms.base import ParadigmContext, make_paradigm
 from vrbci.paradigms.scene_file import Scene, table_of
 
@@ -53,6 +54,7 @@ class RunConfig:
     mains: tuple[float, ...] = MAINS
     reading: ReadOptions | None = None
     clean: str | None = None  # None is the eyes or, in a replay, what the recording had
+    head: str | None = None  # a name or a file; None is a replay's or the model's, or else the spheres
 
 
 def launch(config: RunConfig, feed: Feed) -> Session:
@@ -74,6 +76,7 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     replayed = _read_replayed(feed.source)
     context = _make_context(config, feed.source)
     _choose_cleaning(config, context, replayed)
+    head_notes = _choose_head(config, context, replayed)
     if scene.spec.uses_feedback:
         config = _prepare_feedback(config, context, replayed)
     elif config.baseline:
@@ -84,6 +87,7 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     if scene.spec.uses_decoder and isinstance(feed.source, FileSource):
         prepare_for_file(scene, context, feed.source, replayed, config.reading)
     session = Session(feed, make_paradigm(scene, context), config.mains, is_replay=replayed is not None)
+    session.notes.extend(head_notes)
     try:
         _add_outputs(session, config, context)
         _add_worker(session, config)
@@ -122,6 +126,20 @@ def _choose_cleaning(config: RunConfig, context: ParadigmContext, replayed: Stor
     if config.clean is None and replayed is not None and replayed.settings["scene_name"] == config.scene.name:
         context.clean = replayed.settings.get("clean", NONE)
         context.guards_gaze = bool(replayed.settings.get("guards_gaze"))
+
+
+def _choose_head(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> list[str]:
+    """Use the head that was asked for, or else the replayed recording's or the model's. Returns any notes."""
+    notes: list[str] = []
+    if config.head is not None:
+        context.head = load_head(config.head)
+    elif replayed is not None:
+        context.head = recall_head(str(replayed.settings.get("head", "")), notes)
+    elif context.model is not None:
+        context.head = recall_head(context.model.recipe.head, notes)
+    if config.learn and context.model is not None:  # it will be fitted again
+        context.model.recipe = replace(context.model.recipe, head=head_reference(context.head))
+    return notes
 
 
 def _load_model(path: Path | None) -> "Model | None":
@@ -194,6 +212,7 @@ def _recorded_settings(config: RunConfig, context: ParadigmContext) -> dict[str,
         "allocation": context.allocation,
         "mains": config.mains,
         "clean": context.clean,
+        "head": head_reference(context.head),
         "guards_gaze": context.guards_gaze,
         "model": None if config.model is None else str(config.model.resolve()),
         "baseline": None if config.baseline is None else str(config.baseline.resolve()),

@@ -63,6 +63,7 @@ class MapControls:
     shows_resolution: bool = False
     pinned: int | None = None
     available: bool = False  # the source is open, and has enough electrodes for a map
+    shows_hearing: bool = False  # of the pinned voxel
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 from vrbci.errors import UserError
 from vrbci.head.grid import SPACING_MM, load_grid
 from vrbci.head.models.base import HeadModel
+from vrbci.head.models.choice import HeadChoice, load_head, montage_lead_field
 from vrbci.head.models.spheres import SPHERES
 from vrbci.head.montage import Montage
 
@@ -115,8 +116,8 @@ class Inverse:
         λ, as a share of the mean signal power at an electrode. More gives smoother, calmer maps.
     bad : ndarray of bool, shape (channels,), optional
         Channels to leave out.
-    head : HeadModel
-        What gives the lead field.
+    head : str, Path or HeadModel
+        "spheres", "template", or a person's own `.vrhead` file.
     cleaning : ndarray, shape (channels, channels), optional
         A `Cleaner`'s matrix. The lead field goes through it too, or frontal sources would move. The data may then be
         cleaned or not.
@@ -133,7 +134,7 @@ class Inverse:
         method: str = "sloreta",
         regularization: float = REGULARIZATION,
         bad: np.ndarray | None = None,
-        head: HeadModel = SPHERES,
+        head: HeadChoice = "spheres",
         cleaning: np.ndarray | None = None,
     ) -> None:
         if method not in METHODS:
@@ -142,11 +143,11 @@ class Inverse:
         self.montage = montage
         self.method = method
         self.used = montage.placed if bad is None else montage.placed & ~bad
-        self.head = head
+        self.head = load_head(head)
         count = int(self.used.sum())
         # An orthonormal basis of average-referenced data stands in for the centring matrix.
         centring = np.linalg.svd(np.ones((1, count)))[2][1:]
-        lead_field = head.lead_field(montage.positions[montage.placed])
+        lead_field = montage_lead_field(self.head, montage)
         self._centring = np.zeros((count - 1, len(montage)))
         self._centring[:, self.used] = centring
         if cleaning is not None:
@@ -295,7 +296,7 @@ class Inverse:
 @lru_cache(maxsize=4)
 def _scalp_prior(montage: Montage, head: HeadModel) -> np.ndarray:
     """Give the covariance of electrodes when all voxels are equally and independently active."""
-    gains = head.lead_field(montage.positions[montage.placed]).reshape(montage.placed.sum(), -1)
+    gains = montage_lead_field(head, montage).reshape(montage.placed.sum(), -1)
     prior = np.zeros((len(montage), len(montage)))
     prior[np.ix_(montage.placed, montage.placed)] = gains @ gains.T / np.square(gains).sum(1).mean()
     return prior + 1e3  # any common reference

@@ -4,6 +4,7 @@ import numpy as np
 
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.choice import montage_lead_field
 
 NOISE = 0.1  # sensor noise against a typical voxel's scalp signal; its square is the default λ
 _SMOOTHING_MM = 9.0
@@ -30,7 +31,7 @@ def resolution_map(inverse: Inverse, noise: float = NOISE) -> np.ndarray:
     rng = np.random.default_rng(0)
     directions = rng.standard_normal((len(mni), 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    scalp = np.einsum("evk,vk->ev", inverse.head.lead_field(montage.positions[montage.placed]), directions)
+    scalp = np.einsum("evk,vk->ev", montage_lead_field(inverse.head, montage), directions)
     scalp += noise * np.median(scalp.std(0)) * rng.standard_normal(scalp.shape)
     kernel = inverse.kernel[:, :, montage.placed].astype(np.float32).transpose(1, 0, 2)
     errors = []

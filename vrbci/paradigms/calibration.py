@@ -17,6 +17,7 @@ from vrbci.dsp.artefacts import WORDS
 from vrbci.errors import UserError, listing
 from vrbci.formats.table import Event
 from vrbci.formats.xdf.stored import VOID
+from vrbci.head.models.choice import head_reference
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.paradigms.base import Paradigm, ParadigmContext, Script, Steps
 from vrbci.paradigms.recorded_cues import cues_to_learn_from
@@ -384,7 +385,7 @@ class DecoderParadigm(Paradigm):
         -------
         Model
         """
-        recipe = replace(recipe, clean=self.context.clean)
+        recipe = replace(recipe, clean=self.context.clean, head=head_reference(self.context.head))
         events = cues_to_learn_from(events, self.context.recorded_events(), (began, self.time), self.info.rate)
         path = self.context.model_path
         if path is not None:

@@ -16,6 +16,7 @@ def brain(
     band: options.BandOption = (8.0, 13.0),
     method: options.Method = "sloreta",
     regularization: options.Regularization = 0.01,
+    head: options.Head = None,
     mains: options.Mains = "both",
     clean: options.Clean = None,
     markers: options.Markers = "",
@@ -32,14 +33,14 @@ def brain(
     from vrbci.engine.engine import Engine
     from vrbci.engine.outputs.recorder import Recorder
     from vrbci.engine.stages.source_map import MapSettings, SourceMapStage
+    from vrbci.head.models.choice import head_reference, load_head
 
+    settings = MapSettings(band, method, regularization, load_head(head))
     opened = make_source(source, reading, display.seed, options.names(markers))
     display = showing.with_fallback(display, "brain")
     if (display.headless or display.fast) and display.duration is None and not isinstance(opened, FileSource):
         display = replace(display, duration=showing.GLIMPSE_SECONDS)
-    mapper = SourceMapStage(
-        MapSettings(band, method, regularization), optional=not display.headless or model is not None
-    )
+    mapper = SourceMapStage(settings, optional=not display.headless or model is not None)
     engine = Engine(showing.make_feed(opened, display), mapper, options.mains_of(mains), clean or "eyes")
 
     if model is not None:
@@ -50,7 +51,8 @@ def brain(
         watch(engine, decoder)
 
     if where := options.recording(record, no_record, opened.live):
-        engine.record(Recorder(None if where is True else where, {"clean": clean or "eyes"}))
+        stored = {"clean": clean or "eyes", "head": head_reference(settings.head)}
+        engine.record(Recorder(None if where is True else where, stored))
 
     def make_view() -> Any:
         if model is not None:

@@ -29,6 +29,7 @@ def compare(
     from vrbci.decoders.training import comparing
     from vrbci.decoders.training.fitting import Dataset
     from vrbci.decoders.training.trials import Recipe
+    from vrbci.head.models.choice import head_name
 
     recipes = {name: Recipe(name, **training) for name in options.names(methods.lower())}
     if not recipes:
@@ -55,7 +56,7 @@ def compare(
         by_person = {person: reports[name, person] | {"removed": removed[person]} for person in people}
         results[name] = {"mean": fmean(report["score"] for report in by_person.values()), "people": by_person}
     if json:
-        output.print_json({"methods": results, "removed": max(removed.values())})
+        output.print_json({"methods": results, "removed": max(removed.values()), "head": head_name(training["head"])})
     else:
         _print_results(results, list(people))
 

@@ -85,6 +85,7 @@ def run(
     osc: Annotated[str | None, _option("Outputs", "Send them over OSC.", metavar="[HOST:]PORT")] = None,
     mains: options.Mains = "both",
     clean: options.Clean = None,
+    head: options.Head = None,
     markers: options.Markers = "",
     json: options.Json = False,
     changes: dict[str, dict[str, Any]],
@@ -122,7 +123,8 @@ def run(
     )
     plan = replace(plan, recording=options.recording(record, no_record, live), real_screen=not display.headless)
     session = launch(
-        replace(plan, mains=options.mains_of(mains), reading=reading, clean=clean), showing.make_feed(opened, display)
+        replace(plan, mains=options.mains_of(mains), reading=reading, clean=clean, head=head),
+        showing.make_feed(opened, display),
     )
 
     def make_view() -> Any:

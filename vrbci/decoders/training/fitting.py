@@ -137,6 +137,8 @@ def _fit_estimator(recipe: Recipe, trials: Trials, covariance: np.ndarray) -> An
     estimator = recipe.about.load()(trials.rate, trials.montage, recipe.lead)
     accepted = estimator.get_params()
     estimator.set_params(**{name: value for name, value in recipe.options.items() if name in accepted})
+    if recipe.about.needs_sources and "head" in accepted:
+        estimator.set_params(head=recipe.head)
     offered = task_for(recipe).fit_arguments(trials)
     if trials.projection is not None:
         projection = trials.projection.for_channels(trials.montage.labels)

@@ -38,6 +38,8 @@ class Recipe:
         A speller's rows, where the recording does not say.
     clean : {"eyes", "none"}
         Whether to learn blinks and glances, and remove them. `Model.projection` is what came of it.
+    head : str
+        The head in which sources are computed: "spheres", "template", or the whole path of a `.vrhead` file.
     """
 
     method: str
@@ -47,6 +49,7 @@ class Recipe:
     lead: float = LEAD_SECONDS
     symbols: Symbols | None = None
     clean: str = EYES
+    head: str = "spheres"
 
     @property
     def about(self) -> Method:

@@ -10,6 +10,7 @@ from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.ring import Ring
 from vrbci.engine.snapshot import BrainMap, MapControls
+from vrbci.head import hearing
 from vrbci.head.grid import load_grid
 from vrbci.head.montage import Montage
 from vrbci.head.resolution import resolution_map
@@ -60,6 +61,7 @@ class MapMaker:
         self._bad = bad
         self._baseline: np.ndarray | None = None
         self._resolution: np.ndarray | None = None
+        self._hearing: BrainMap | None = None
 
     def _restart(self, restarts: int, samples: int) -> None:
         self._restarts = restarts
@@ -82,6 +84,8 @@ class MapMaker:
                 self._restart(inputs.restarts, inputs.restarted_at)
             if controls.shows_resolution:
                 return self._resolution_map(blank, controls.pinned)
+            if controls.shows_hearing and controls.pinned is not None:
+                return self._hearing_map(blank, controls.pinned)
             if inputs.clean_samples < FEWEST_CLEAN_SECONDS * self._rate:
                 return replace(blank, held=WORDS[inputs.artefact] or WORDS[Artefact.SETTLING])
             return self._activity_map(blank, inputs)
@@ -138,6 +142,20 @@ class MapMaker:
         directions = np.zeros((len(sizes), 3))
         directions[strongest] = self._inverse.directions(covariance, strongest)
         return directions
+
+    def _hearing_map(self, blank: BrainMap, voxel: int) -> BrainMap:
+        if self._hearing is None or self._hearing.focus != voxel:
+            heard = hearing.region_hearing(self._inverse, voxel)
+            self._hearing = replace(
+                blank,
+                values=heard.values,
+                scale=float(heard.values.max()),
+                unit=hearing.UNIT,
+                pinned=True,
+                caption="What this place hears",
+                subtitle=heard.brief_verdict(),
+            )
+        return self._hearing
 
     def _resolution_map(self, blank: BrainMap, pinned: int | None) -> BrainMap:
         if self._resolution is None:

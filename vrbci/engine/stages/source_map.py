@@ -71,7 +71,7 @@ class SourceMapStage(Stage):
         controls = self._controls
         match command:
             case commands.SetBand(band):
-                self._controls = replace(controls, shows_resolution=False)
+                self._controls = replace(controls, shows_resolution=False, shows_hearing=False)
                 self.set_band(band)
             case commands.TakeBaseline():
                 return f"Baseline taken from {self.take_baseline():.0f} s of clean signal. A returns to power."
@@ -80,7 +80,11 @@ class SourceMapStage(Stage):
             case commands.ToggleDirections():
                 self._controls = replace(controls, shows_directions=not controls.shows_directions)
             case commands.ToggleResolution():
-                self._controls = replace(controls, shows_resolution=not controls.shows_resolution)
+                self._controls = replace(controls, shows_resolution=not controls.shows_resolution, shows_hearing=False)
+            case commands.ToggleHearing():
+                self._controls = replace(controls, shows_hearing=not controls.shows_hearing, shows_resolution=False)
+                if self._controls.shows_hearing and controls.pinned is None:
+                    return "Click a place in the brain, to see where its signal comes from."
             case commands.PinVoxel(voxel):
                 self._controls = replace(controls, pinned=voxel)
         return None

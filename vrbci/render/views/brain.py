@@ -21,6 +21,7 @@ _COMMAND_KEYS = {
     "a": commands.ToggleRelative(),
     "c": commands.ToggleDirections(),
     "r": commands.ToggleResolution(),
+    "w": commands.ToggleHearing(),
 }
 
 
@@ -34,6 +35,7 @@ class BrainView(MapView):
         ("A", "absolute power, or change from baseline"),
         ("C", "cones along the current, or spheres"),
         ("R", "where this cap localizes well, and where not"),
+        ("W", "what the clicked place hears from elsewhere"),
         ("T", "other traces; the wheel over them sets their size"),
         ("O", "the traces before the eyes are removed, or after"),
         ("Tab", "hide the side panels"),
@@ -114,6 +116,7 @@ class BrainView(MapView):
             ("Cut", self.head.cut is not None, partial(self.key, "x")),
             ("Shells", self.head.shells, partial(self.key, "s")),
             ("Resolution", controls.shows_resolution, partial(self.key, "r")),
+            ("Hears", controls.shows_hearing, partial(self.key, "w")),
         ]
         widgets.chips(screen, modes, main.x + 24, main.bottom - 26, size=size)
         view_count = 6 if roomy else 5

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from vrbci.dsp.filters import band_text
+from vrbci.head.models.choice import describe_head
 from vrbci.paradigms.neurofeedback.paradigm import INSTRUCTIONS
 from vrbci.paradigms.neurofeedback.protocol import FeedbackSettings
 from vrbci.paradigms.scene_file import Scene, scene_from
@@ -34,13 +35,13 @@ def _instructions(scene: Scene) -> str:
     return " ".join(dict.fromkeys(lines))  # each once, in order
 
 
-def _processing(protocol: FeedbackSettings) -> str:
+def _processing(protocol: FeedbackSettings, head: str) -> str:
     if protocol.reward.slow:
         estimate = "a 0.5 s mean above 0.016 Hz"
     else:
         estimate = f"log power from a complex causal filter with {protocol.delay_ms:g} ms of delay"
     return (
-        f"Causal high-pass and mains notch; {estimate}; regions through sLORETA in a three-sphere head; "
+        f"Causal high-pass and mains notch; {estimate}; regions through sLORETA in {describe_head(head)}; "
         "z-scores against the baseline."
     )
 
@@ -102,7 +103,7 @@ def checklist(summary: Summary) -> list[tuple[str, str, str]]:
         ("2d", "Treatment as usual", protocol.treatment_as_usual or _NOT_GIVEN),
         ("3b", "Instructions", _instructions(scene)),
         ("3c", "Strategies used", protocol.strategies or _NOT_GIVEN),
-        ("3d", "Online processing", _processing(protocol)),
+        ("3d", "Online processing", _processing(protocol, summary.recorded_head)),
         ("3e", "Artefacts", _artefacts(summary)),
         ("4a", "Feature", f"{summary.signal}; direction {protocol.direction}."),
         ("4b", "Reinforcement", _reinforcement(protocol)),

@@ -11,6 +11,8 @@ from vrbci.dsp.spectra import spectra_for
 from vrbci.formats.recording import Recording
 from vrbci.head.eyes import eye_cleaner
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.base import HeadModel
+from vrbci.head.models.spheres import SPHERES
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 
 _WINDOW_SECONDS = 2.0
@@ -68,6 +70,7 @@ def examine_eeg(
     band: Band,
     mains: tuple[float, ...],
     projection: EyeProjection | None = None,
+    head: HeadModel = SPHERES,
 ) -> EegFindings:
     """Find the artefacts and bad channels, and each span's spectrum and map in a band, without the eyes if given."""
     montage = recording.montage
@@ -79,7 +82,7 @@ def examine_eeg(
     inverse = None
     if (montage.placed & ~bad).sum() >= FEWEST_FOR_INVERSE:
         cleaning = None if projection is None else projection.matrix(bad)
-        inverse = Inverse(montage, bad=bad, cleaning=cleaning)
+        inverse = Inverse(montage, bad=bad, head=head, cleaning=cleaning)
     for name, own_pieces in pieces.items():
         if not own_pieces:
             continue

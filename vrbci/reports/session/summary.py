@@ -10,6 +10,8 @@ from vrbci.dsp.filters import BANDS, MAINS, Band
 from vrbci.formats.recording import Recording, read_recording
 from vrbci.formats.xdf.cleaner import read_projection
 from vrbci.formats.xdf.stored import BLOCK_KINDS, NOTE, SIGNAL, read_stored
+from vrbci.head.models.base import HeadModel
+from vrbci.head.models.choice import head_name, load_head, recall_head
 from vrbci.reports.session.eeg import Span, examine_eeg
 from vrbci.reports.session.learning import Learning, bin_means, fit_trend
 
@@ -35,6 +37,7 @@ class Summary:
     maps: dict[str, np.ndarray] = field(default_factory=dict)
     artefact_share: float = 0.0
     removed: int = 0  # eye components
+    head: str = "spheres"  # in which the maps are drawn
     bad: list[str] = field(default_factory=list)
     trials: list[bool] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -43,6 +46,11 @@ class Summary:
     def participant(self) -> str:
         """The participant's code."""
         return str(self.settings.get("participant") or "anonymous")
+
+    @property
+    def recorded_head(self) -> str:
+        """The name of the head in which the run itself computed sources."""
+        return head_name(str(self.settings.get("head", "")))
 
     @property
     def started(self) -> str:
@@ -83,6 +91,7 @@ class Summary:
             "slope_z_per_min": learning.slope if learning else None,
             "p": learning.p if learning else None,
             "reward_share": self.in_training("reward_share"),
+            "head": self.head,
             "artefact_share": self.artefact_share,
             "delay_ms": self.in_training("delay_ms"),
             "blocks": self.blocks,
@@ -177,21 +186,25 @@ def _add_feedback(summary: Summary, ticks: dict[str, np.ndarray], unblind: bool)
         summary.learning = fit_trend(seconds_trained / 60, means)
 
 
-def _add_eeg(summary: Summary, recording: Recording) -> None:
+def _add_eeg(summary: Summary, recording: Recording, head: HeadModel) -> None:
+    summary.head = head.name
     mains = tuple(summary.settings.get("mains", MAINS))
     projection = read_projection(recording.path)
     if projection is not None:
         projection = projection.for_channels(recording.montage.labels)
         summary.removed = projection.removed
-    findings = examine_eeg(recording, _spans_to_compare(summary), summary.band, mains, projection)
+    findings = examine_eeg(recording, _spans_to_compare(summary), summary.band, mains, projection, head)
     summary.artefact_share = findings.artefact_share
     summary.bad = findings.bad
     summary.spectra = findings.spectra
     summary.maps = findings.maps
 
 
-def summarize(path: Path, unblind: bool = False) -> Summary:
-    """Read one of vrbci's recordings and sum it up. `unblind` reveals whether a blind run was sham."""
+def summarize(path: Path, unblind: bool = False, head: str | None = None) -> Summary:
+    """Read one of vrbci's recordings and sum it up.
+
+    `unblind` reveals whether a blind run was sham. `head` draws the maps in another head than the recording's own.
+    """
     stored = read_stored(path)
     recording = read_recording(path)
     assert stored is not None
@@ -201,5 +214,8 @@ def summarize(path: Path, unblind: bool = False) -> Summary:
     _add_events(summary, recording)
     if len(stored.feedback.get("seconds", ())) > 1:
         _add_feedback(summary, stored.feedback, unblind)
-    _add_eeg(summary, recording)
+    if head is None:
+        _add_eeg(summary, recording, recall_head(str(stored.settings.get("head", "")), summary.notes))
+    else:
+        _add_eeg(summary, recording, load_head(head))
     return summary
