@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.training.trials import Recipe, rows_for
-from vrbci.dsp.cleaning.base import CLEANINGS, check_cleaning
+from vrbci.dsp.cleaning.base import NONE, check_cleaning
 from vrbci.dsp.cleaning.eyes import LONGEST_BASELINE_SECONDS
 from vrbci.dsp.cleaning.learning import Learned, why_cap_is_unfit
 from vrbci.head.eyes import find_eyes
@@ -19,7 +19,7 @@ def eyes_of(buffers: Sequence[EegBuffer], recipe: Recipe, seconds: float = LONGE
     `seconds` is shared among the runs.
     """
     check_cleaning(recipe.clean)
-    if recipe.clean in CLEANINGS:  # until the online decoder applies a projection
+    if recipe.clean == NONE:
         return Learned(None)
     first = buffers[0].montage
     shared = set.intersection(*({label.lower() for label in buffer.montage.labels} for buffer in buffers))
