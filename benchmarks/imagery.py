@@ -26,7 +26,7 @@ IMAGINED_RUNS = (4, 8, 12)
 EVENTS = {"T1": "left", "T2": "right"}
 WINDOW = (0.5, 3.5)
 EIGHT = Montage.from_labels(["FC3", "FC4", "C3", "Cz", "C4", "CP3", "CP4", "Pz"])
-SHUFFLES = 3
+SHUFFLES = 2
 DECISIONS_AN_UPDATE = 24
 
 

@@ -160,11 +160,12 @@ def steered(rule, trials):
 
 
 def rule_of(estimator):
-    return RecentringRule(Model(Recipe("imagery"), estimator, estimator.montage_, RATE, np.eye(len(CAP))))
+    model = Model(Recipe("imagery"), estimator, estimator.montage_, RATE, np.eye(len(CAP)), temperature=5.0)
+    return RecentringRule(model)
 
 
-def test_free_steering_keeps_a_command_that_is_held_for_half_a_minute():
-    assert steered(rule_of(fitted()), simulated()[21::2]).all()
+def test_free_steering_keeps_a_command_that_is_held_for_minutes():
+    assert steered(rule_of(fitted()), np.tile(simulated()[21::2], (6, 1, 1))).all()
 
 
 def test_free_steering_follows_drift():

@@ -79,19 +79,36 @@ class Centre:
         directions = tangents / (_sizes(tangents)[..., None, None] + 1e-9)
         return directions.mean(1).reshape(len(covariances), -1)
 
-    def moved(self, covariances: np.ndarray, weight: float = 1.0) -> "Centre":
-        """Move toward a stretch of signal, (windows, bands, n, n), that counts for `weight` trials."""
+    def shift_of(self, covariances: np.ndarray) -> np.ndarray:
+        """Measure how far these trials lie from `log_mean` and from `offset`: (2, bands, n, n)."""
+        log_mean = of_eigenvalues(covariances.mean(1), np.log).mean(0)
+        offset = _tangents(covariances, self.whitening).mean((0, 1))
+        return np.array([log_mean - self.log_mean, offset - self.offset])
+
+    def moved(self, covariances: np.ndarray, weight: float = 1.0, explained: np.ndarray | None = None) -> "Centre":
+        """Move toward a stretch of signal.
+
+        Parameters
+        ----------
+        covariances : ndarray, shape (windows, bands, n, n)
+        weight : float
+            How many trials the stretch counts for.
+        explained : ndarray, shape (2, bands, n, n), optional
+            The part of its shift that is the person's task and no drift, as `shift_of` gives it.
+        """
+        task_log_mean, task_offset = np.zeros(2) if explained is None else explained
         distance = np.median(_sizes(_tangents(covariances, self.whitening) - self.offset))
         far_count = self.far_count + 1 if distance > _FAR * self.spread else 0
         # No task moves the signal so far for so long. The cap or the amplifier has changed, so the past is no guide.
         has_jumped = far_count >= _FAR_IN_A_ROW
         kept = weight / 2 if has_jumped else min(self.weight, MEMORY_TRIALS)
         share = weight / (kept + weight)
-        log_mean = self.log_mean + share * (of_eigenvalues(covariances.mean(0), np.log) - self.log_mean)
+        stretch_log_mean = of_eigenvalues(covariances.mean(0), np.log) - task_log_mean
+        log_mean = self.log_mean + share * (stretch_log_mean - self.log_mean)
         whitening = _whitening(log_mean)
         offset = self.offset
         if far_count == 0:
-            offset = offset + share * (_tangents(covariances, whitening).mean(0) - offset)
+            offset = offset + share * (_tangents(covariances, whitening).mean(0) - task_offset - offset)
         return replace(
             self, log_mean=log_mean, whitening=whitening, offset=offset, weight=kept + weight, far_count=far_count
         )

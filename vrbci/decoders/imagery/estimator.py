@@ -111,6 +111,8 @@ class Imagery(Scoring, OnTrials):
     rows_ : ndarray of int, shape (n,)
         Those of them that are read.
     centre_ : Centre
+    shifts_ : ndarray, shape (classes, 2, bands, n, n), or None if untrained
+        How far each class lies from the centre.
     rhythms_ : Rhythms
     features_, seen_classes_ : ndarray, shapes (trials, features) and (trials,)
         What it has learned from. The class is an index, or -1 where no label was used.
@@ -157,9 +159,11 @@ class Imagery(Scoring, OnTrials):
         if self.untrained:
             self.features_ = self.centre_.features(covariances).astype(np.float32)
             self.seen_classes_ = np.full(len(trials), _UNLABELLED)
+            self.shifts_ = None
         else:
             self.features_ = self._features_by_run(covariances, classes, runs).astype(np.float32)
             self.seen_classes_ = classes
+            self.shifts_ = np.array([self.centre_.shift_of(covariances[classes == k]) for k in np.unique(classes)])
         self._solve()
         return self
 
