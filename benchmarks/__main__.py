@@ -11,6 +11,7 @@ NAMES = (
     "frames",
     "start",
     "decoders",
+    "imagery",
     "envelope",
     "cleaning",
     "filters",

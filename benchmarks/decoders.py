@@ -69,7 +69,8 @@ def _decisions():
         simulator.participant.imagine(name)
         trials.append(simulator.generate(2.5)[:, 128:].astype(np.float32))
     for name, method in METHODS.items():
-        yield _decision(name, method, np.array(trials), labels, simulator.montage)
+        if name != "imagery":  # benchmarks/imagery.py times it together with its update
+            yield _decision(name, method, np.array(trials), labels, simulator.montage)
 
 
 def _elimination():

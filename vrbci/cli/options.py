@@ -141,7 +141,7 @@ def training(
     crisp: Annotated[bool, _training("FuRIA with crisp regions.", "--crisp")] = False,
     slow: Annotated[bool, _training("FuRIA's slow-potential regions.", "--slow/--no-slow")] = True,
     untrained: Annotated[
-        bool, _training("Learn nothing: p300-pearson at 300 ms, or ssvep by CCA.", "--untrained")
+        bool, _training("Learn from no label: for imagery, p300-pearson or ssvep.", "--untrained")
     ] = False,
     symbols: Annotated[str, _training("A speller's rows, where the file does not say.", metavar="ABC,DEF")] = "",
     sensitivity: Sensitivity = None,

@@ -13,7 +13,7 @@ from vrbci.decoders.model import Model
 from vrbci.decoders.online.decoder import OnlineDecoder
 from vrbci.decoders.storage import model_file
 from vrbci.decoders.tasks import task_for
-from vrbci.decoders.training import evaluation, fitting
+from vrbci.decoders.training import evaluation, resting
 from vrbci.decoders.training.scoring import Report
 from vrbci.decoders.training.trials import Recipe
 from vrbci.dsp.artefacts import Artefact
@@ -135,7 +135,7 @@ def train(
     Parameters
     ----------
     method : str
-        A registered decoder, such as "riemann", "furia", "switch", "p300" or "ssvep".
+        A registered decoder, such as "imagery", "riemann", "furia", "switch", "p300" or "ssvep".
     recordings : Recording or path, or several
         One person's runs.
     events : mapping, optional
@@ -165,7 +165,7 @@ def train(
     recipe = Recipe(method.lower(), events, window, options, symbols=rows, clean=clean, head=head_reference(head))
     _check_options(recipe)
     _check_sensitivity(options.get("sensitivity"))
-    return fitting.train(fitting.Dataset.of(_buffers_of(recordings), recipe))
+    return resting.train_or_centre(_buffers_of(recordings), recipe)
 
 
 def save_model(model: Model, path: str | Path) -> None:

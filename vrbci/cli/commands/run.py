@@ -27,7 +27,9 @@ def _changes(
     display_delay: Annotated[float | None, _option("Flashing", "From swap to light.", metavar="MS")] = None,
     gate: Annotated[bool, _option("Decoder", "Calibrate a switch that turns control on and off.", "--gate")] = False,
     assist: Annotated[bool, _option("Decoder", "The world walks, and you choose at each fork.", "--assist")] = False,
-    untrained: Annotated[bool, _option("Flashing", "Play at once, with no calibration.", "--untrained")] = False,
+    untrained: Annotated[
+        bool, _option("Decoder", "Play with no calibration: hands, or flashes.", "--untrained")
+    ] = False,
     adapt: options.Adapt = False,
     sensitivity: options.Sensitivity = None,
 ) -> dict[str, dict[str, Any]]:
