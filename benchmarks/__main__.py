@@ -22,6 +22,7 @@ NAMES = (
     "outputs",
     "accuracy",
     "steering",
+    "control",
 )
 _RELATIONS = {"≥": operator.ge, "≤": operator.le}
 
