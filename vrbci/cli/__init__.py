@@ -20,6 +20,8 @@ log = logging.getLogger(__name__)
 COMMANDS = (
     "brain",
     "localize",
+    "head",
+    "hears",
     "info",
     "streams",
     "play",

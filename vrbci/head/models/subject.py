@@ -1,5 +1,6 @@
 """A person's own head, from a FreeSurfer subject's folder and MNE's files."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -156,7 +157,12 @@ def _align(subject: Subject, digitized: "Info") -> np.ndarray:
         ) from error
 
 
-def make_own_head(subject: Subject, alignment: Path | None = None, electrodes: Path | None = None) -> LayeredHead:
+def make_own_head(
+    subject: Subject,
+    alignment: Path | None = None,
+    electrodes: Path | None = None,
+    on_solving: Callable[[], None] = lambda: None,
+) -> LayeredHead:
     """Make a person's own head. Everything is checked before the slow solving.
 
     Parameters
@@ -167,6 +173,8 @@ def make_own_head(subject: Subject, alignment: Path | None = None, electrodes: P
     electrodes : Path, optional
         A FIF file with digitized electrodes, which are kept by label for sources that have none.
         Without `alignment`, MNE aligns them with the scalp.
+    on_solving : callable
+        Called once all is checked.
 
     Returns
     -------
@@ -188,6 +196,7 @@ def make_own_head(subject: Subject, alignment: Path | None = None, electrodes: P
         kept = dict(zip(labels, places, strict=True))
     if from_digitizer is not None:
         _check_alignment(subject, from_digitizer)
+    on_solving()
     head = solve_head(subject.folder.resolve().name, subject.layers, subject.from_mni)
     return replace(head, from_digitizer=from_digitizer, electrodes=kept)
 

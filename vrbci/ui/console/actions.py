@@ -132,8 +132,12 @@ class ConsoleActions:
         console = self._console
         voxel = console.snapshot.map_controls.pinned
         pinned_mni = None if voxel is None else load_grid().describe(voxel)["mni"]
+        info = console.snapshot.info
+        montage = None if info is None else info.montage
         try:
-            dialog = ProtocolDialog(self._window, console.setup.chosen_scene(), pinned_mni)
+            dialog = ProtocolDialog(
+                self._window, console.setup.chosen_scene(), pinned_mni, montage, console.setup.head.reference
+            )
         except UserError as error:
             console.complain(str(error))
             return
@@ -157,8 +161,9 @@ class ConsoleActions:
 
         def ask(names: list[str]) -> None:
             dialog = TrainingDialog(self._window, files, names)
+            choices = ["--head", console.setup.head.reference, "-o", str(model)]
             dialog.accepted.connect(lambda: console.say("Training…"))
-            dialog.accepted.connect(lambda: console.background.command([*dialog.arguments, "-o", str(model)], trained))
+            dialog.accepted.connect(lambda: console.background.command([*dialog.arguments, *choices], trained))
             dialog.open()
 
         console.background.call(markers, ask)

@@ -13,8 +13,9 @@ from vrbci.engine.commands import EngineHandle
 from vrbci.engine.engine import Engine
 from vrbci.engine.launch import RunConfig, launch
 from vrbci.engine.session import Session
-from vrbci.engine.stages.source_map import SourceMapStage
+from vrbci.engine.stages.source_map import MapSettings, SourceMapStage
 from vrbci.errors import UserError, first_line
+from vrbci.head.models.choice import load_head
 from vrbci.ui.background import BackgroundTasks
 
 logger = logging.getLogger(__name__)
@@ -67,10 +68,10 @@ class ConsoleController:
         """Show a source that is quick to make, so that the very first frame has an engine."""
         self._adopt(_make_watcher(source))
 
-    def watch(self, source: str, on_fault: Callable[[str], None]) -> None:
-        """Show a source, with no scene."""
+    def watch(self, source: str, on_fault: Callable[[str], None], head: str = "spheres") -> None:
+        """Show a source in a head, with no scene."""
         self.release()
-        self._background.call(partial(_make_watcher, source), self._adopt, on_fault)
+        self._background.call(partial(_make_watcher, source, head), self._adopt, on_fault)
 
     def play(self, config: RunConfig, source: str, then: Callable[[], None], on_fault: Callable[[str], None]) -> None:
         """Play a scene, with a fresh seed."""
@@ -117,8 +118,9 @@ class ConsoleController:
         return engine
 
 
-def _make_watcher(source: str) -> Engine:
-    return Engine(Feed(make_source(source, loop=True)), SourceMapStage(optional=True))
+def _make_watcher(source: str, head: str = "spheres") -> Engine:
+    settings = MapSettings(head=load_head(head))
+    return Engine(Feed(make_source(source, loop=True)), SourceMapStage(settings, optional=True))
 
 
 def close_session(session: Session) -> Outcome:

@@ -15,6 +15,7 @@ from vrbci.paradigms.scene_file import Scene, load_scene, scene_files
 from vrbci.paths import data_folder, file_name_part
 from vrbci.ui import style
 from vrbci.ui.console.assist_offer import ASSISTED_GOAL, AssistOffer
+from vrbci.ui.console.head_choice import HeadChoice
 
 HEADSET = "headset"
 _SIMULATORS = {"Simulator": "sim", "Simulator, loose electrodes": "sim:loose", "Simulator, no skill": "sim:noise"}
@@ -66,6 +67,7 @@ class SetupPanel(QtWidgets.QWidget):
         self._cleans.setChecked(True)
         self._decoder = style.row(self.model, self.buttons["Explain"])
         self.assist = AssistOffer()
+        self.head = HeadChoice()
         self._lay_out()
 
         self.scene.currentIndexChanged.connect(self._describe)
@@ -91,6 +93,7 @@ class SetupPanel(QtWidgets.QWidget):
             buttons["Assign electrodes…"],
             style.label("Participant", "heading"),
             self.participant,
+            self.head,
             style.label("Scene", "heading"),
             self.scene,
             self._goal,
@@ -159,7 +162,15 @@ class SetupPanel(QtWidgets.QWidget):
         participant = self.participant.text().strip()
         clean = None if self._cleans.isChecked() else NONE
         recording = self._records.isChecked()
-        return RunConfig(scene, participant, model=model, recording=recording, real_screen=True, clean=clean)
+        return RunConfig(
+            scene,
+            participant,
+            model=model,
+            recording=recording,
+            real_screen=True,
+            clean=clean,
+            head=self.head.reference,
+        )
 
 
 class RunPanel(QtWidgets.QWidget):

@@ -41,6 +41,8 @@ class Console(QtWidgets.QWidget):
         self._fault = style.notice("fault")
         self.setup = SetupPanel({"Start": self._start} | ConsoleActions(self, self).actions())
         self.setup.source.activated.connect(lambda: self.watch())
+        self.setup.head.on_change = self.watch
+        self.setup.head.on_fault = self.complain
         self.setup.model.currentIndexChanged.connect(self._consider_assist)
         self._running = RunPanel(self.stop)
         self._brain_tab = style.button("Brain", self._replace_view)
@@ -113,7 +115,7 @@ class Console(QtWidgets.QWidget):
     def watch(self) -> None:
         """Show the chosen source, with no scene."""
         self.setup.setEnabled(False)
-        self._controller.watch(self.setup.source.currentData(), self._stand_idle)
+        self._controller.watch(self.setup.source.currentData(), self._stand_idle, self.setup.head.reference)
 
     def _start(self) -> None:
         try:

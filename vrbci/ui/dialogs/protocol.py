@@ -1,17 +1,24 @@
 """Editing a protocol, or any scene's settings, and saving it as a scene file."""
 
+from contextlib import suppress
 from typing import Any
 
-from PySide6 import QtWidgets
+import numpy as np
+from PySide6 import QtCore, QtWidgets
 
 from vrbci.errors import UserError
+from vrbci.head.montage import Montage
 from vrbci.paradigms.neurofeedback.protocol import BlockSettings, FeedbackSettings, InhibitSettings, SignalSettings
+from vrbci.paradigms.neurofeedback.region import region_of
 from vrbci.paradigms.scene_file import Scene, save_scene, scene_files, scene_from, table_of
 from vrbci.paths import bundled, data_folder, file_name_part, make_folder
 from vrbci.ui import style
 from vrbci.ui.dialogs.forms import SectionForm, TableForm
+from vrbci.ui.dialogs.hearing import HearingPanel
 
 _PLACES = ("brodmann", "lobe", "sphere", "model")
+_REGION_KEYS = (*_PLACES, "radius", "region", "side")
+_TYPING_PAUSE_MS = 300
 
 
 def _section_names(scene: Scene) -> list[str]:
@@ -26,10 +33,18 @@ def _section_names(scene: Scene) -> list[str]:
 class ProtocolDialog(style.Dialog):
     """An editor for a scene's settings. Once it is accepted, `saved` is the name of the scene file.
 
-    `clicked` is the voxel last clicked in the live brain, in MNI millimetres.
+    `clicked` is the voxel last clicked in the live brain, in MNI millimetres. `montage` is the connected cap, and
+    `head` a head's name or file: what a region hears depends on both.
     """
 
-    def __init__(self, parent: QtWidgets.QWidget, scene: Scene, clicked: list[int] | None) -> None:
+    def __init__(
+        self,
+        parent: QtWidgets.QWidget,
+        scene: Scene,
+        clicked: list[int] | None,
+        montage: Montage | None = None,
+        head: str = "spheres",
+    ) -> None:
         super().__init__(parent, f"Edit {scene.title}", "Save")
         self.saved = ""
         self._scene = scene
@@ -38,6 +53,7 @@ class ProtocolDialog(style.Dialog):
         is_bundled = scene.path.parent == bundled("scenes")
         self._name = QtWidgets.QLineEdit(f"my-{scene.name}" if is_bundled else scene.name)
         self._title = QtWidgets.QLineEdit(scene.title)
+        self._hearing = HearingPanel(montage, head)
         if scene.feedback is not None:
             self._add_protocol(self._table["feedback"], clicked)
         self._sections: dict[str, SectionForm] = {}
@@ -46,6 +62,7 @@ class ProtocolDialog(style.Dialog):
             self._sections[name] = form
             self._add_tab(name.capitalize(), form)
         self.add(style.row(style.label("Title"), self._title, style.label("File"), self._name), self._tabs)
+        self.add(self._hearing.warning)
         self.resize(940, 640)
 
     def _add_tab(self, title: str, *parts: QtWidgets.QWidget) -> None:
@@ -53,10 +70,38 @@ class ProtocolDialog(style.Dialog):
 
     def _add_protocol(self, feedback: dict[str, Any], clicked: list[int] | None) -> None:
         self._add_signal_tab(feedback, clicked)
+        self._add_tab("What it hears", self._hearing)
         self._feedback = SectionForm("", FeedbackSettings, feedback, skip=("reward", "over", "inhibit"))
         self._add_tab("Threshold and study", self._feedback)
         self._add_inhibits_tab(feedback.get("inhibit", []))
         self._add_blocks_tab()
+        self._follow_regions()
+
+    def _follow_regions(self) -> None:
+        """Work out what the regions hear, at first and after each pause in the typing."""
+        pause = QtCore.QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        pause.timeout.connect(lambda: self._hearing.show_regions(self._regions()))
+        for form in (self._reward, self._over, *self._inhibits):
+            form.toggled.connect(lambda: pause.start())
+            for widget in form.widgets.values():
+                if isinstance(widget, QtWidgets.QComboBox):
+                    widget.currentTextChanged.connect(lambda: pause.start())
+                elif isinstance(widget, QtWidgets.QLineEdit):
+                    widget.textChanged.connect(lambda: pause.start())
+        pause.start()
+
+    def _regions(self) -> dict[str, np.ndarray]:
+        """Give the memberships of each signal's region, by the signal's title."""
+        forms = {"Reward": self._reward, "Divide by": self._over} | {form.title(): form for form in self._inhibits}
+        regions = {}
+        for title, form in forms.items():
+            place = {key: value for key, value in (form.table() or {}).items() if key in _REGION_KEYS}
+            with suppress(ValueError):  # it is half typed; Save says what is wrong
+                settings = SignalSettings(**place)
+                memberships, _ = region_of(settings, self._scene, settings.side)
+                if memberships is not None:
+                    regions[title] = memberships
+        return regions
 
     def _add_signal_tab(self, feedback: dict[str, Any], clicked: list[int] | None) -> None:
         self._reward = SectionForm("Reward", SignalSettings, feedback["reward"])
