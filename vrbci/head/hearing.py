@@ -12,6 +12,7 @@ from vrbci.head.models.choice import montage_lead_field
 
 ELSEWHERE_MM = 30.0  # nearer than this, every region hears its neighbours: that is only the inverse's blur
 UNIT = "× its own"
+_MUCH_ALPHA = 0.15  # the share of a signal that comes from the occipital lobe
 _PATCH_VOXELS = 20  # about 7 cm³ of cortex
 
 
@@ -65,19 +66,26 @@ class Hearing:
         return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
     def verdict(self) -> str:
-        """Say in two sentences whether the region hears itself best."""
+        """Say in plain sentences whether the region hears itself best."""
         if not self.elsewhere.any():
             return "This region takes in nearly the whole cortex."
         place = f"the {self.loudest_name}"
         if self.hears_more_elsewhere:
             return (
-                f"This region hears more from elsewhere than from itself. A source in {place} "
-                f"counts {self.ratio:.1f} times as much as an equal one in the region."
+                f"This region hears more from elsewhere than from itself. Over {ELSEWHERE_MM:.0f} mm away, a source in "
+                f"{place} counts {self.ratio:.1f} times as much as an equal one in the region.{self._alpha_caution()}"
             )
         return (
             f"This region hears itself better than any place over {ELSEWHERE_MM:.0f} mm away. "
             f"The loudest of those, {place}, counts {self.ratio:.0%} as much."
         )
+
+    def _alpha_caution(self) -> str:
+        """Name the occipital lobe if another lobe's region hears much of it: its alpha is the strongest rhythm."""
+        is_occipital = np.average(load_grid().lobe == "occipital", weights=self.memberships) > 0.5
+        if is_occipital or self.lobe_shares()["occipital"] < _MUCH_ALPHA:
+            return ""
+        return " Occipital alpha will move it too."
 
     def brief_verdict(self) -> str:
         """Say it in a few words, for under a title."""

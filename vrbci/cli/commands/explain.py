@@ -1,5 +1,6 @@
 """`vrbci explain`: show what a model has learned."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,8 +12,22 @@ from vrbci.paths import check_output
 from vrbci.render.core.display import Display
 
 if TYPE_CHECKING:
+    from vrbci.decoders.model import Model
     from vrbci.render.views.evoked import EvokedView
     from vrbci.render.views.explain import ExplainView
+
+
+def _choose_head(model: "Model", head: str | None) -> None:
+    """Have the model's maps drawn in the head that was asked for, or say so if its own head's file is gone."""
+    from vrbci.head.models.choice import head_reference, recall_head
+
+    if head is None:
+        recall_head(model.recipe.head, model.notes)
+        return
+    reference = head_reference(head)
+    if model.regions and reference != model.recipe.head:
+        model.notes.append(f"Its regions were learned with the head {model.head}. Train it again to move them.")
+    model.recipe = replace(model.recipe, head=reference)
 
 
 @options.with_groups(display=options.display)
@@ -22,6 +37,7 @@ def explain(
     out: Annotated[
         Path | None, typer.Option("-o", "--output", help="A .png, an .html page, or rules as .toml.")
     ] = None,
+    head: options.Head = None,
     json: options.Json = False,
     display: Display,
 ) -> None:
@@ -36,6 +52,7 @@ def explain(
         check_output(out, ".png", ".html", ".toml", inputs=[model])
     loaded = load_model(model)
     judge_stored(loaded)
+    _choose_head(loaded, head)
 
     def make_view() -> "EvokedView | ExplainView":
         from vrbci.render.views.evoked import EvokedView

@@ -10,6 +10,7 @@ from vrbci.decoders.base import Channels, Labels, Linear, OnTrials, Scoring, Tri
 from vrbci.decoders.interpretable.features import BandPowers, NamedFeatures
 from vrbci.decoders.interpretable.furia import FuriaFeatures
 from vrbci.decoders.interpretable.fuzzy import FuzzyRules
+from vrbci.head.models.choice import HeadChoice
 
 _SVM_STRENGTHS = (0.01, 0.1, 1.0)
 _MOST_CLAUSES = 4
@@ -87,6 +88,8 @@ class Furia(Readable):
         Also look for slow potentials, unless the eyes move with the class.
     seed : int
         Seeds the permutations.
+    head : str or Path
+        The head in which sources are computed: "spheres", "template", or a `.vrhead` file. Only fitting needs it.
 
     Attributes
     ----------
@@ -101,6 +104,7 @@ class Furia(Readable):
     """
 
     _most_features = 10
+    head: HeadChoice = "spheres"  # for dumps from release 0.1.0, which have none
 
     def __init__(
         self,
@@ -111,12 +115,14 @@ class Furia(Readable):
         crisp: bool = False,
         slow: bool = True,
         seed: int = 0,
+        head: HeadChoice = "spheres",
     ) -> None:
         super().__init__(rate, channels, lead)
         self.published = published
         self.crisp = crisp
         self.slow = slow
         self.seed = seed
+        self.head = head
 
     def fit(
         self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None, cleaning: np.ndarray | None = None
@@ -129,7 +135,15 @@ class Furia(Readable):
 
     def _extractor(self) -> FuriaFeatures:
         return FuriaFeatures(
-            self.rate_, self.montage_, self.lead, self.published, self.crisp, self.slow, self._most_features, self.seed
+            self.rate_,
+            self.montage_,
+            self.lead,
+            self.published,
+            self.crisp,
+            self.slow,
+            self._most_features,
+            self.seed,
+            self.head,
         )
 
     def _head(self, values: np.ndarray, classes: np.ndarray) -> FuzzyRules | Linear:
@@ -162,6 +176,8 @@ class FuriaRules(Furia):
         Also look for slow potentials, unless the eyes move with the class.
     seed : int
         Seeds the permutations.
+    head : str or Path
+        The head in which sources are computed: "spheres", "template", or a `.vrhead` file. Only fitting needs it.
 
     Attributes
     ----------

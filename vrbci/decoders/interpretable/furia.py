@@ -16,6 +16,7 @@ from vrbci.dsp.spectra import Spectra, shrunk
 from vrbci.errors import UserError
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import REGULARIZATION, Inverse
+from vrbci.head.models.choice import HeadChoice
 from vrbci.head.models.spheres import CENTRE
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 
@@ -58,6 +59,8 @@ class FuriaFeatures(NamedFeatures):
         The most features to keep. With `published`, all are kept.
     seed : int
         Seeds the permutations.
+    head : str or Path
+        The head in which sources are computed: "spheres", "template", or a `.vrhead` file. Only fitting needs it.
 
     Attributes
     ----------
@@ -77,6 +80,8 @@ class FuriaFeatures(NamedFeatures):
         Each feature's mean and standard deviation over the fitted trials.
     """
 
+    head: HeadChoice = "spheres"  # for dumps from release 0.1.0, which have none
+
     def __init__(
         self,
         rate: float | None = None,
@@ -87,6 +92,7 @@ class FuriaFeatures(NamedFeatures):
         slow: bool = True,
         most: int = 12,
         seed: int = 0,
+        head: HeadChoice = "spheres",
     ) -> None:
         super().__init__(rate, channels, lead)
         self.published = published
@@ -94,6 +100,7 @@ class FuriaFeatures(NamedFeatures):
         self.slow = slow
         self.most = most
         self.seed = seed
+        self.head = head
 
     def fit(
         self, X: TrialsLike, y: Labels = None, eyes: np.ndarray | None = None, cleaning: np.ndarray | None = None
@@ -151,7 +158,11 @@ class FuriaFeatures(NamedFeatures):
         """Build the sLORETA inverse for the fitted cap, less the electrodes in the mask `without`."""
         regularization = REGULARIZATION if self.published else _REGULARIZATION
         return Inverse(
-            self.montage_, regularization=regularization, bad=without, cleaning=getattr(self, "cleaning_", None)
+            self.montage_,
+            regularization=regularization,
+            bad=without,
+            head=self.head,
+            cleaning=getattr(self, "cleaning_", None),
         )
 
     def rhythm_finder(self, trials: np.ndarray, classes: np.ndarray, inverse: Inverse | None = None) -> RegionFinder:

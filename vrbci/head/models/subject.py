@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _VOLUMES = ("T1.mgz", "orig.mgz")
 _MOST_OUTSIDE = 0.3  # of the voxels. A good transform leaves about a tenth outside the inner skull.
 _SKULL_SPAN_MM = (80.0, 260.0)
-_BETWEEN_EARS = (0.0, -20.0, -45.0)  # in MNI millimetres
+_BETWEEN_EARS = (0.0, -20.0, -50.0)  # in MNI millimetres
 _LARGEST_SHIFT_MM = 40.0
 _LARGEST_TURN_DEGREES = 40.0
 

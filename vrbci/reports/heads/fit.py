@@ -139,8 +139,8 @@ def _frame(axes: Axes, middle: np.ndarray, left: str, right: str) -> None:
     axes.set_ylim(middle[1] - _HALF_SPAN_MM, middle[1] + _HALF_SPAN_MM)
     axes.set_aspect("equal")
     axes.set_axis_off()
-    axes.text(0, 0.9, left, color=DIM, transform=axes.transAxes)
-    axes.text(1, 0.9, right, color=DIM, transform=axes.transAxes, ha="right")
+    axes.text(0.04, 0.96, left, color=DIM, transform=axes.transAxes)
+    axes.text(0.96, 0.96, right, color=DIM, transform=axes.transAxes, ha="right")
 
 
 def _add_legend(figure: Figure) -> None:

@@ -9,6 +9,7 @@ from vrbci.decoders.model import Model
 from vrbci.decoders.p300.estimators import P300, Pearson
 from vrbci.decoders.ssvep.estimator import Ssvep
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.choice import recall_head
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 
 _MOMENTS_SHOWN = 2
@@ -116,6 +117,9 @@ def evoked_of(model: Model) -> Evoked:
     evoked = _DESCRIBERS[type(model.estimator)](model)
     unused = np.count_nonzero(evoked.patterns, axis=0) == 0
     if (model.montage.placed & ~unused).sum() >= FEWEST_FOR_INVERSE:
-        inverse = Inverse(model.montage, regularization=_REGULARIZATION, bad=unused, cleaning=cleaning_of(model))
+        head = recall_head(model.recipe.head)
+        inverse = Inverse(
+            model.montage, regularization=_REGULARIZATION, bad=unused, head=head, cleaning=cleaning_of(model)
+        )
         evoked.maps = np.square(inverse.apply(evoked.patterns.T)).sum(1).T
     return evoked

@@ -11,6 +11,7 @@ from vrbci.decoders.tasks import task_for
 from vrbci.decoders.training.scoring import verdict_in_words
 from vrbci.engine.stages.source_map import decibels
 from vrbci.head.inverse import Inverse
+from vrbci.head.models.choice import recall_head
 from vrbci.head.montage import FEWEST_FOR_INVERSE
 from vrbci.reports.model.evoked import cleaning_of, evoked_of, is_evoked
 from vrbci.reports.page import embedded, write_page
@@ -70,7 +71,7 @@ def contrasts(model: Model) -> np.ndarray | None:
     """Map each class's 8–30 Hz activity against the mean of the others: (classes, voxels) in dB, where it can be."""
     if model.montage.placed.sum() < FEWEST_FOR_INVERSE or "covariances" not in model.figures:
         return None
-    inverse = Inverse(model.montage, cleaning=cleaning_of(model))
+    inverse = Inverse(model.montage, head=recall_head(model.recipe.head), cleaning=cleaning_of(model))
     maps = np.array([inverse.activity(covariance) for covariance in model.figures["covariances"]])
     mean_of_others = (maps.sum(0) - maps) / (len(maps) - 1)
     return decibels(maps, mean_of_others)
@@ -91,6 +92,7 @@ def summary(model: Model) -> dict[str, Any]:
         "eye_score": model.validation.get("eye_score"),
         "gets_control": model.gets_control,
         "steers_freely": model.steers_freely,
+        "head": model.head,
         "removed": model.removed,
         "rules": sentences(model),
         "notes": model.notes,

@@ -13,7 +13,7 @@ from vrbci.palette import map_colors
 from vrbci.reports.heads.hearing_views import DIRECTIONS, hearing_view
 from vrbci.ui import style
 
-_PIXELS = 260
+_PIXELS = 285
 _BAR_PIXELS = (10, 220)  # high and wide
 _ADVICE = "Choose a region nearer the scalp, or add an inhibit for the louder place."
 
@@ -68,6 +68,7 @@ class HearingPanel(QtWidgets.QWidget):
         columns = []
         for view, direction in zip(self._views, DIRECTIONS, strict=True):
             caption = style.row(_line(direction.left), None, _line(direction.title), None, _line(direction.right))
+            caption.setContentsMargins(24, 0, 24, 0)
             columns.append(style.column(view, caption))
         height, width = _BAR_PIXELS
         bar = QtWidgets.QLabel()
