@@ -82,6 +82,8 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     elif config.baseline:
         raise UserError(f"--baseline is for neurofeedback, and {scene.name} is not. Leave it out.")
     lacks_trials = context.model is not None and context.model.trials is None
+    if config.learn and scene.assist.on:
+        raise UserError("--learn needs cued trials, and an assisted walk has none. Leave out one of the two.")
     if config.learn and (not scene.spec.can_learn or lacks_trials):
         raise UserError("--learn needs a cued scene, and a model that kept its trials. Try gallery or street.")
     if scene.spec.uses_decoder and isinstance(feed.source, FileSource):
