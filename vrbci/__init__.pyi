@@ -5,8 +5,10 @@ from .acquisition.source import Pacer as Pacer
 from .acquisition.source import Source as Source
 from .acquisition.source import SourceInfo as SourceInfo
 from .acquisition.source import SourceRequest as SourceRequest
+from .analysis.evoked.result import EventMap as EventMap
 from .api import lead_field as lead_field
 from .api import localize as localize
+from .api import localize_events as localize_events
 from .api import picture as picture
 from .api import read_recording as read_recording
 from .api import source_space as source_space

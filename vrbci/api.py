@@ -8,6 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vrbci.analysis import localize as offline
+from vrbci.analysis.evoked.query import EventQuery
+from vrbci.analysis.evoked.reading import read_trials
+from vrbci.analysis.evoked.result import EventMap
+from vrbci.analysis.evoked.sources import map_trials, usual_regularization
 from vrbci.engine.snapshot import BrainMap
 from vrbci.engine.stages.source_map import MapSettings
 from vrbci.errors import UserError
@@ -109,6 +113,64 @@ def localize(
         baseline = read_recording(baseline)
     settings = MapSettings((band[0], band[1]), method, head=load_head(head))
     return offline.localize(source, settings, baseline, clean=clean).values
+
+
+def localize_events(
+    sources: recording.Recording | str | Path | Sequence[recording.Recording | str | Path],
+    event: str | tuple[str, str] | None = None,
+    window: tuple[float, float] | None = None,
+    band: tuple[float, float] | None = None,
+    baseline: tuple[float, float] | None = None,
+    method: str = "sloreta",
+    regularization: float | None = None,
+    clean: str = "eyes",
+    head: HeadChoice = "spheres",
+) -> EventMap:
+    """Find the sources of the response to an event through time, and test them.
+
+    Parameters
+    ----------
+    sources : Recording or path, or several
+        One person's continuous EEG, epochs or averages.
+    event : str or (str, str), optional
+        A marker's name, or two for the first less the second. A file of averages needs none.
+    window : (float, float), optional
+        Where to look, in seconds from the event.
+    band : (float, float), optional
+        In Hz. With it, the change in this band's power is mapped, and not the average.
+    baseline : (float, float), optional
+        In seconds from the event. By default it lies just before it.
+    method : str
+        The inverse, as for `Inverse`.
+    regularization : float, optional
+        By default 1/9 for an average, and 0.01 for power.
+    clean : {"eyes", "none"}
+        Whether blinks and glances are removed, where the cap allows.
+    head : str or Path
+        "spheres", "template", or a person's own `.vrhead` file.
+
+    Returns
+    -------
+    EventMap
+        With `times`, `values` of shape (2394, times), `painted` for what the test supports, and `peak`.
+    """
+    if isinstance(sources, recording.Recording | str | Path):
+        sources = [sources]
+    recordings = [read_recording(source) if isinstance(source, str | Path) else source for source in sources]
+    events = (event,) if isinstance(event, str) else tuple(event or ())
+    query = EventQuery(events, _pair(window), _pair(band), _pair(baseline))
+    if regularization is None:
+        regularization = usual_regularization(query)
+    settings = MapSettings(method=method, regularization=regularization, head=load_head(head))
+    return map_trials(read_trials(recordings, query, clean=clean), settings)
+
+
+def _pair(values: Sequence[float] | None) -> tuple[float, float] | None:
+    if values is None:
+        return None
+    if len(values) != 2:
+        raise UserError(f"Expected a start and an end, not {len(values)} numbers.")
+    return float(values[0]), float(values[1])
 
 
 def _voxel_values(values: ArrayLike) -> np.ndarray:

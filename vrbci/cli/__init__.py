@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 COMMANDS = (
     "brain",
     "localize",
+    "view",
     "head",
     "hears",
     "info",

@@ -11,6 +11,7 @@ from vrbci.acquisition.source import SourceInfo
 from vrbci.dsp.filters import BANDS, Band
 
 if TYPE_CHECKING:  # the first frame must not wait for these
+    from vrbci.analysis.evoked.result import EventMap
     from vrbci.decoders.online.decoder import Decision
     from vrbci.paradigms.scene_file import Scene
     from vrbci.paradigms.state import SceneState
@@ -91,6 +92,15 @@ class SceneRun:
 
 
 @dataclass(frozen=True, eq=False)
+class EventProgress:
+    """The response to an event, from the trials so far."""
+
+    title: str
+    result: "EventMap | None"
+    waiting_words: str = ""  # why there is no result
+
+
+@dataclass(frozen=True, eq=False)
 class Snapshot:
     """One moment of a run."""
 
@@ -115,3 +125,4 @@ class Snapshot:
     samples: int = 0
     clock: float = 0.0  # seconds, for animation; it runs on while the stream is lost, and is virtual when fast
     done: bool = False  # the source or the scene has come to its end
+    event: EventProgress | None = None

@@ -39,15 +39,20 @@ def write_voxel_csv(path: Path, values: np.ndarray, relative: bool) -> None:
             table.writerow([*grid.mni[voxel].astype(int), *labels, f"{value:.6g}"])
 
 
-def write_nifti(path: Path, values: np.ndarray) -> None:
-    """Save a map as a NIfTI volume in MNI space."""
+def write_nifti(path: Path, values: np.ndarray, times: np.ndarray | None = None) -> None:
+    """Save a map as a NIfTI volume in MNI space. With `times` in seconds, `values` has a column and a volume each."""
     from nibabel.nifti1 import Nifti1Image
 
     affine = np.diag([SPACING_MM] * 3 + [1])
     affine[:3, 3] = LATTICE_ORIGIN
-    image = Nifti1Image(load_grid().volume(values), affine)
+    if times is None:
+        image = Nifti1Image(load_grid().volume(values), affine)
+    else:
+        image = Nifti1Image(np.stack([load_grid().volume(column) for column in values.T], axis=-1), affine)
+        image.header["toffset"] = times[0]
+        image.header["pixdim"][4] = times[1] - times[0] if len(times) > 1 else 0
     image.set_sform(affine, "mni")
     image.set_qform(affine, "mni")
-    image.header.set_xyzt_units("mm")
+    image.header.set_xyzt_units("mm", None if times is None else "sec")
     with replacing(path) as scratch:
         image.to_filename(scratch)

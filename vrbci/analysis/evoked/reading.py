@@ -58,13 +58,9 @@ def read_trials(
     Trials
     """
     check_cleaning(clean)
-    _check_alike(recordings)
+    query, epoch, naming_note = check_question(recordings, query)
     first = recordings[0]
     averaged = is_averaged(first)
-    if averaged and query.band is not None:
-        raise UserError(f"{first.name} holds averages, which have lost the trials' power. Give the trials, or no band.")
-    query, naming_note = _name_events(recordings, query)
-    epoch = plan_epoch(query, first.rate, _stored_span(recordings, query))
     learned = Learned(None)
     if clean == EYES and not averaged:
         learned = _learn_eyes(recordings[:_MOST_LEARNED_FROM], mains)
@@ -78,6 +74,19 @@ def read_trials(
         cuts += [cut._replace(data=None if cut.data is None else cut.data[rows], bad=cut.bad[rows]) for cut in own]
     trials = gather_trials(cuts, query, epoch, first.montage, learned.projection, averaged, fewest)
     return replace(trials, notes=tuple(filter(None, (naming_note, epoch.note, learned.note))))
+
+
+def check_question(recordings: Sequence[Recording], query: EventQuery) -> tuple[EventQuery, Epoch, str]:
+    """Refuse a question that these files cannot answer, without reading their EEG.
+
+    Gives the question with its event named, the stretch to cut, and a note if the event was chosen for the user.
+    """
+    _check_alike(recordings)
+    first = recordings[0]
+    if is_averaged(first) and query.band is not None:
+        raise UserError(f"{first.name} holds averages, which have lost the trials' power. Give the trials, or no band.")
+    query, note = _name_events(recordings, query)
+    return query, plan_epoch(query, first.rate, _stored_span(recordings, query)), note
 
 
 def _check_alike(recordings: Sequence[Recording]) -> None:

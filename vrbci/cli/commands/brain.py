@@ -1,17 +1,22 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from vrbci.cli import display as showing
-from vrbci.cli import options, output
+from vrbci.cli import events, options, output
+from vrbci.errors import UserError
 from vrbci.render.core.display import Display
 
+if TYPE_CHECKING:
+    from vrbci.analysis.evoked.query import EventQuery
 
-@options.with_groups(reading=options.reading, display=options.display)
+
+@options.with_groups(query=events.asking, reading=options.reading, display=options.display)
 def brain(
     *,
+    context: typer.Context,
     source: options.SourceName = "sim",
     band: options.BandOption = (8.0, 13.0),
     method: options.Method = "sloreta",
@@ -24,6 +29,7 @@ def brain(
     record: options.Record = None,
     no_record: options.NoRecord = False,
     json: options.Json = False,
+    query: "EventQuery | None",
     reading: Any,
     display: Display,
 ) -> None:
@@ -36,12 +42,24 @@ def brain(
     from vrbci.head.models.choice import head_reference, load_head
 
     settings = MapSettings(band, method, regularization, load_head(head))
+    if query is not None and not query.events:
+        raise UserError("A window needs an event to be counted from. Give --event NAME or --contrast NAME NAME.")
+    if query is not None and model is not None:
+        raise UserError("--model and an event each need the whole window. Give one of them.")
     opened = make_source(source, reading, display.seed, options.names(markers))
     display = showing.with_fallback(display, "brain")
     if (display.headless or display.fast) and display.duration is None and not isinstance(opened, FileSource):
         display = replace(display, duration=showing.GLIMPSE_SECONDS)
     mapper = SourceMapStage(settings, optional=not display.headless or model is not None)
     engine = Engine(showing.make_feed(opened, display), mapper, options.mains_of(mains), clean or "eyes")
+
+    averager = None
+    if query is not None:
+        from vrbci.engine.stages.event_average import EventAverageStage
+
+        query, event_settings = events.complete(context, query, settings)
+        averager = EventAverageStage(query, event_settings, engine.timeline, in_background=not display.fast)
+        engine.stages.append(averager)
 
     if model is not None:
         from vrbci.decoders.storage.model_file import load_model
@@ -55,6 +73,10 @@ def brain(
         engine.record(Recorder(None if where is True else where, stored))
 
     def make_view() -> Any:
+        if averager is not None:
+            from vrbci.render.views.events.live import LiveEventView
+
+            return LiveEventView()
         if model is not None:
             from vrbci.render.views.decoder import DecoderView
 
@@ -66,7 +88,18 @@ def brain(
     showing.show(make_view, engine, display)
     result = engine.report()
     output.note(*result["notes"], *([f"Saved {result['recording']}"] if result["recording"] else []))
-    output.print_json(result) if json else _print_summary(result)
+    response = None
+    if averager is not None:
+        response = averager.final_result()
+        result["event"] = None if response is None else response.describe()
+        if response is None:
+            output.note(averager.why_no_result())
+    if json:
+        output.print_json(result)
+    elif response is not None:
+        events.print_summary(response)
+    else:
+        _print_summary(result)
     if engine.recorder and engine.recorder.failure:
         raise typer.Exit(1)
 

@@ -1,46 +1,151 @@
-"""`vrbci localize`: map a whole recording."""
+"""`vrbci localize`: map a whole recording, or the response to an event."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from vrbci.cli import display, options, output
-from vrbci.paths import check_output
+from vrbci.cli import display, events, options, output
+from vrbci.errors import UserError
+from vrbci.paths import check_output, replacing
+from vrbci.render.core.display import Display
 
 if TYPE_CHECKING:
+    from vrbci.analysis.evoked.query import EventQuery
+    from vrbci.analysis.evoked.result import EventMap
     from vrbci.analysis.localize import Localization
     from vrbci.formats.channels import ReadOptions
+    from vrbci.formats.recording import Recording
+    from vrbci.render.views.events.view import EventView
     from vrbci.render.views.still import StillView
 
 
-@options.with_groups(reading=options.reading)
+_MAP_ENDINGS = (".csv", ".png", ".nii.gz", ".nii")
+_EVENT_ENDINGS = (*_MAP_ENDINGS, ".stc", ".mp4")
+_FILM_SECONDS = 6.0
+
+
+@options.with_groups(query=events.asking, reading=options.reading)
 def localize(
     *,
-    file: Annotated[Path, typer.Argument(help="A recording.")],
+    context: typer.Context,
+    files: options.Files,
     band: options.BandOption = (8.0, 13.0),
     baseline: Annotated[Path | None, typer.Option(metavar="FILE", help="Map the change from this recording.")] = None,
-    out: Annotated[Path | None, typer.Option("-o", "--output", help="A .csv, .png or .nii.gz file.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("-o", "--output", help="A .csv, .png or .nii.gz file; for events also .stc or .mp4.")
+    ] = None,
     method: options.Method = "sloreta",
     regularization: options.Regularization = 0.01,
+    head: options.Head = None,
     mains: options.Mains = "both",
     clean: options.Clean = None,
     json: options.Json = False,
+    query: "EventQuery | None",
     reading: "ReadOptions",
 ) -> None:
-    """Map a whole recording, and list its strongest regions."""
+    """Map a whole recording or the response to an event, and list the strongest regions."""
     from vrbci.analysis import localize as offline
-    from vrbci.engine.stages.source_map import MapSettings
+    from vrbci.analysis.band_covariance import MapSettings
+    from vrbci.analysis.evoked.query import EventQuery
+    from vrbci.analysis.evoked.reading import is_averaged, read_trials
+    from vrbci.analysis.evoked.sources import map_trials
     from vrbci.formats.recording import read_recording
+    from vrbci.head.models.choice import load_head
+
+    if out is not None:
+        check_output(out, *_EVENT_ENDINGS, inputs=[*files, baseline])
+    settings = MapSettings(band, method, regularization, load_head(head))
+    recordings = [read_recording(file, reading) for file in files]
+    if query is None and is_averaged(recordings[0]):
+        query = EventQuery()
+    if query is not None:
+        if baseline is not None:
+            raise UserError("--baseline is for whole recordings. For events, give --baseline-window A B.")
+        query, settings = events.complete(context, query, settings)
+        trials = read_trials(recordings, query, options.mains_of(mains), clean or "eyes")
+        _report_events(map_trials(trials, settings), recordings, out, json)
+        return
+    if len(files) > 1:
+        raise UserError("Several files are mapped together only for events. Give one file, or --event NAME.")
+    if out is not None:
+        check_output(out, *_MAP_ENDINGS)
+    before = read_recording(baseline, reading) if baseline else None
+    result = offline.localize(recordings[0], settings, before, options.mains_of(mains), clean or "eyes")
+    _report_map(result, recordings[0], out, json)
+
+
+def _report_events(result: "EventMap", recordings: list["Recording"], out: Path | None, json: bool) -> None:
+    from vrbci.reports.regions import region_rows
+
+    trials = result.trials
+    if out is not None:
+        _save_events(out, result, recordings)
+    notes = [note for recording in recordings for note in recording.notes]
+    output.note(*dict.fromkeys(notes), *trials.notes)
+    regions = [region for region in region_rows(result.map) if region["peak"]]
+    if not json:
+        events.print_summary(result)
+        if regions:
+            print()
+            _print_regions(regions[:10], result.unit)
+        return
+    if result.peak is None or result.p is None:
+        output.note(result.verdict)
+    more = {
+        "regions": regions,
+        "bad_channels": trials.montage.names(trials.bad),
+        "unplaced": trials.montage.names(~trials.montage.placed),
+        "removed": 0 if trials.projection is None else trials.projection.removed,
+        "band": trials.query.band,
+        "method": result.settings.method,
+        "head": result.settings.head.name,
+        "unit": result.unit,
+        "simulated": any(recording.simulated for recording in recordings),
+    }
+    output.print_json(result.describe() | more)
+
+
+def _save_events(out: Path, result: "EventMap", recordings: list["Recording"]) -> None:
+    """Save what the test supports, with zeros elsewhere."""
+    from vrbci.analysis.localize import info_of
+    from vrbci.reports.regions import write_nifti, write_voxel_csv
+
+    info = info_of(recordings[0])
+    if len(recordings) > 1:
+        info = replace(info, name=f"{len(recordings)} recordings")
+    ending = out.suffix.lower()
+
+    def make_view() -> "EventView":
+        from vrbci.render.views.events.view import EventView
+
+        if ending == ".mp4":
+            return EventView.film(info, result, _FILM_SECONDS)
+        return EventView(info, result)
+
+    if ending == ".mp4":
+        display.show(make_view, None, Display(headless=True, duration=_FILM_SECONDS, video=out, fast=True))
+        return
+    if ending == ".png":
+        display.save_picture(out, make_view)
+    elif ending == ".csv":
+        write_voxel_csv(out, result.map, result.relative)
+    elif ending == ".stc":
+        out = out.with_name(out.stem.removesuffix("-vl") + "-vl.stc")  # MNE reads it by no other ending
+        with replacing(out) as scratch:
+            result.to_source_estimate().save(scratch, verbose="error")
+    elif result.relative:
+        write_nifti(out, result.map)
+    else:
+        write_nifti(out, result.painted[:, result.in_window], result.times[result.in_window])
+    output.note(f"Saved {out.resolve()}")
+
+
+def _report_map(result: "Localization", recording: "Recording", out: Path | None, json: bool) -> None:
     from vrbci.head.grid import load_grid
     from vrbci.reports.regions import region_rows
 
-    if out is not None:
-        check_output(out, ".csv", ".png", ".nii.gz", ".nii", inputs=[file, baseline])
-    recording = read_recording(file, reading)
-    before = read_recording(baseline, reading) if baseline else None
-    settings = MapSettings(band, method, regularization)
-    result = offline.localize(recording, settings, before, options.mains_of(mains), clean or "eyes")
     if out is not None:
         _save(out, result)
     output.note(*recording.notes, *result.notes)
@@ -55,8 +160,10 @@ def localize(
                 "bad_channels": bad,
                 "clean_seconds": result.clean_seconds,
                 "removed": result.removed,
-                "band": band,
-                "method": method,
+                "unplaced": recording.montage.names(~recording.montage.placed),
+                "band": result.settings.band,
+                "method": result.settings.method,
+                "head": result.settings.head.name,
                 "unit": result.unit,
                 "simulated": recording.simulated,
             }

@@ -53,7 +53,7 @@ class ConsoleActions:
         """Give what each button does, by its text."""
         return {
             "Find streams": self._find_streams,
-            "Open file…": lambda: self._pick("Replay a recording", "recordings", self._replay),
+            "Open file…": lambda: self._pick("Open a recording", "recordings", self._replay),
             "Connect amplifier…": self._ask_amplifier,
             "Assign electrodes…": self._assign,
             "Edit scene…": self._edit,
@@ -103,7 +103,10 @@ class ConsoleActions:
             console.say("No stream was found. Start the amplifier's LSL app, and try again.")
 
     def _replay(self, files: list[str]) -> None:
+        """Open a recording in the viewer, and make it the source, so that scenes can be played on it."""
+        console = self._console
         self._open_source(Path(files[0]).name, files[0])
+        console.background.command(["view", "--head", console.setup.head.reference, files[0]])
 
     def _ask_amplifier(self) -> None:
         from vrbci.ui.dialogs.amplifier import AmplifierDialog

@@ -1,0 +1,1 @@
+"""The model behind `vrbci view`. It needs no window."""

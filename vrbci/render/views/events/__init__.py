@@ -1,0 +1,1 @@
+"""The response to an event, under one time cursor."""

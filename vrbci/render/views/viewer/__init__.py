@@ -1,0 +1,1 @@
+"""`vrbci view`: a recording with a timeline."""
