@@ -123,7 +123,7 @@ class Browser:
         page = self.page
         traces = page.traces if page.bad.all() else page.traces[~page.bad]
         deviations = 1.5 * np.median(np.abs(traces), axis=1)  # of a normal signal, and deaf to artefacts
-        return _step_through(ROW_SPANS_UV, _ROW_SPAN_PER_DEVIATION * float(np.quantile(deviations, 0.7)), 0)
+        return _step_through(ROW_SPANS_UV, _ROW_SPAN_PER_DEVIATION * float(np.quantile(deviations, 0.9)), 0)
 
     def set_band(self, band: Band) -> None:
         """Map another band."""

@@ -30,7 +30,10 @@ _FILM_SECONDS = 6.0
 def localize(
     *,
     context: typer.Context,
-    files: options.Files,
+    file: Annotated[Path, typer.Argument(help="A recording.")],
+    more: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="For events, more recordings of the same person.")
+    ] = None,
     band: options.BandOption = (8.0, 13.0),
     baseline: Annotated[Path | None, typer.Option(metavar="FILE", help="Map the change from this recording.")] = None,
     out: Annotated[
@@ -54,10 +57,11 @@ def localize(
     from vrbci.formats.recording import read_recording
     from vrbci.head.models.choice import load_head
 
+    files = [file, *(more or [])]
     if out is not None:
         check_output(out, *_EVENT_ENDINGS, inputs=[*files, baseline])
     settings = MapSettings(band, method, regularization, load_head(head))
-    recordings = [read_recording(file, reading) for file in files]
+    recordings = [read_recording(path, reading) for path in files]
     if query is None and is_averaged(recordings[0]):
         query = EventQuery()
     if query is not None:

@@ -3,14 +3,14 @@
 import numpy as np
 
 from vrbci.analysis.evoked.result import EventMap
-from vrbci.palette import ACCENT, DIM, LINE, SERIES, WARNING, faded, rgba
+from vrbci.palette import ACCENT, DIM, GOOD, LINE, SERIES, faded, rgba
 from vrbci.render.core.camera import Rect
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.draw2d.time_axis import TimeAxis
 from vrbci.render.draw2d.widgets import figure
 
 _MIDLINE_MM = 12
-_SIDES = (("left", SERIES[0]), ("middle", rgba("#c9d3e6")), ("right", SERIES[1]))
+_SIDES = (("left side", SERIES[0]), ("midline", rgba("#c9d3e6")), ("right side", SERIES[1]))
 _ROUND_LEVELS = np.outer(10.0 ** np.arange(-3, 6), [1, 2, 5]).ravel()
 
 
@@ -58,14 +58,14 @@ def _mark_supported(paint: Painter, strip: TimeAxis, result: EventMap) -> None:
     half_step = (result.times[1] - result.times[0]) / 2
     edges = np.flatnonzero(np.diff(np.r_[0, result.supported.any(axis=0), 0]))
     for first, stop in edges.reshape(-1, 2):
-        strip.shade(paint, result.times[first] - half_step, result.times[stop - 1] + half_step, WARNING)
+        strip.shade(paint, result.times[first] - half_step, result.times[stop - 1] + half_step, GOOD)
 
 
 def butterfly_legend(paint: Painter, right: float, y: float, result: EventMap) -> None:
     """Name the butterfly's colours, in a row that ends at `right`."""
     entries = list(_SIDES)
     if result.p is not None:
-        entries.append(("supported by the test", WARNING))
+        entries.append(("supported", GOOD))
     for words, color in reversed(entries):
         right -= paint.text(words, right, y, 12, DIM, "right") + 18
         paint.rect(Rect(right, y - 1, 13, 3), color)
@@ -84,5 +84,5 @@ def voxel_course(paint: Painter, axis: TimeAxis, result: EventMap, voxel: int) -
     paint.rect(Rect(rect.x, zero, rect.width, 1), LINE)
     paint.line(xs, ys, faded(DIM, 0.7), 1.2)
     supported = np.where(result.supported[voxel], ys, np.nan)
-    paint.area(xs, supported, zero, faded(WARNING, 0.2))
-    paint.line(xs, supported, WARNING, 1.8)
+    paint.area(xs, supported, zero, faded(GOOD, 0.2))
+    paint.line(xs, supported, GOOD, 1.8)

@@ -23,6 +23,7 @@ from vrbci.render.views.map import SIDE_WIDTH, MapView
 
 _PLAYING_SECONDS = 8.0  # for a whole epoch
 _LOWER_HEIGHT = 204
+_FRONT_MM = 15
 _LONGEST_FRAME_SECONDS = 0.25
 _MESSAGE_SECONDS = 4
 
@@ -52,7 +53,7 @@ class EventView(MapView):
         self.info = info
         self.result: EventMap | None = None
         self.cursor = Cursor(0, 1, 0.01, EVENT_SPEEDS, loops=True)
-        self.orbit.distance = 470.0
+        self.orbit.distance = 430.0
         self._title = ""
         self._waiting_words = ""
         self._message = ("", 0.0)
@@ -100,10 +101,11 @@ class EventView(MapView):
             self.go_to_peak()
 
     def _face_peak(self, result: EventMap) -> None:
-        """Look from above and behind, so that both hemispheres show, and come round toward the peak."""
+        """Look from behind or from the front, so that both hemispheres show, and come round toward the peak."""
         x, y, z = (0, 0, 50) if result.peak is None else load_grid().mni[result.peak.voxel]
-        self.orbit.heading = float(np.clip(np.degrees(np.arctan2(-x, -(y + 16))), -120, 120)) if x else 0.0
-        self.orbit.pitch = -float(np.interp(z, [0, 50], [18, 45]))
+        turn = float(np.interp(x, [-55, 55], [50, -50]))
+        self.orbit.heading = turn if y < _FRONT_MM else 180 - turn
+        self.orbit.pitch = -float(np.interp(z, [0, 50], [15, 42]))
 
     def go_to_peak(self) -> None:
         """Put the cursor on the peak or, if there is none, on the window's largest moment at the electrodes."""
@@ -173,7 +175,7 @@ class EventView(MapView):
             main = room._replace(width=room.width - SIDE_WIDTH - 12)
             self._draw_side(screen, Rect(main.right, room.y + 12, SIDE_WIDTH, room.height - 24), self.result)
         upper = main._replace(height=main.height - _LOWER_HEIGHT - 12)
-        self.draw_head(screen, Rect(upper.x + 120, upper.y + 50, upper.width - 150, upper.height - 56))
+        self.draw_head(screen, Rect(upper.x + 120, upper.y + 84, upper.width - 150, upper.height - 86))
         screen.paint.text(self._title, 24, upper.y + 34, 26, bold=True, most=upper.width - 200)
         if self.result is None:
             words = self._waiting_words
@@ -211,9 +213,9 @@ class EventView(MapView):
         elif not result.supported[:, self.sample].any():
             paint.text("nothing supported here", rect.right - 20, rect.y + 62, 13, DIM, "right")
         is_finding = result.p is not None and result.peak is not None
-        paint.text(result.verdict, 24, rect.bottom - 16, 13, GOOD if is_finding else WARNING, most=rect.width - 48)
+        paint.text(result.verdict, 24, rect.y + 83, 13, GOOD if is_finding else WARNING, most=rect.width - 48)
         if result.peak is not None:
-            bar = Rect(24, rect.bottom - 166, 14, 110)
+            bar = Rect(24, rect.bottom - 136, 14, 110)
             widgets.color_bar(paint, bar, self._scale, result.unit, result.relative, self.threshold)
 
     def _draw_butterfly(self, screen: Screen, rect: Rect, result: EventMap) -> None:

@@ -46,7 +46,7 @@ class RecordingView(MapView):
         self.cursor = browser.cursor
         self.orbit.heading = -25.0
         self.orbit.pitch = -35.0
-        self.orbit.distance = 470.0
+        self.orbit.distance = 440.0
         self._patient = patient
         self._info = info_of(browser.recording)
         self._bands = {name: band for name, band in BANDS.items() if band[1] < browser.recording.rate / 2}
@@ -178,9 +178,9 @@ class RecordingView(MapView):
             widgets.banner(paint, f"No map: {self._found.why_absent}", *head.centre, rect.width - 60, WARNING, 14)
         else:
             widgets.color_bar(
-                paint, Rect(rect.x + 12, head.bottom - 70, 10, 70), shown.scale, "", False, self.threshold
+                paint, Rect(rect.x + 12, head.bottom - 88, 10, 70), shown.scale, "", False, self.threshold
             )
-            paint.text(shown.unit, rect.right, head.bottom, 12, DIM, "right")
+            paint.text(shown.unit, rect.x + 12, head.bottom, 12, DIM)
         bands = [
             (name.capitalize(), band == shown.band, partial(browser.set_band, band))
             for name, band in self._bands.items()

@@ -1,5 +1,6 @@
 """A page of every channel, with its markers and artefacts; and the whole recording as a timeline."""
 
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -20,7 +21,9 @@ _LABEL_WIDTH = 76
 _MARKER_HEIGHT = 22
 _TICK_HEIGHT = 20
 _TRACE_COLORS = (rgba("#b9d0f5"), rgba("#7fa3d9"))  # in turn, so that the eye can follow one row
-_ROW_DEPTH_MM = 28
+_ROW_NAMES = "N, Fp, AFp, AF, AFF, F, FFC FFT, FC FT, FCC FTT, C T, CCP TTP, CP TP, CPP TPP, P, PPO, PO, POO, O, OI, I"
+_CAP_ROWS = {name: row for row, names in enumerate(_ROW_NAMES.split(",")) for name in names.split()}
+_BELOW_EARS_MM = 60
 _MOST_MARKERS = 600  # on a page
 
 
@@ -38,12 +41,16 @@ def rows_that_fit(axis: TimeAxis) -> int:
 
 @lru_cache(maxsize=2)
 def channel_order(montage: Montage) -> list[int]:
-    """Order the channels in rows across the head, from the front and from the left. Unplaced ones come last."""
-    flat = montage.flattened()
-    # Rows of a cap curve toward the ears, so each channel's row is its angle about the axis through them.
-    angles = np.degrees(np.arctan2(montage.positions[:, 1] + 16, montage.positions[:, 2] + 45))
-    rows = np.nan_to_num(-np.round(angles / (_ROW_DEPTH_MM / 2)), nan=np.inf)
-    return np.lexsort((np.nan_to_num(flat[:, 0]), rows)).tolist()
+    """Order the channels in the cap's rows, from the front and from the left. Other names keep their order, last."""
+    keys = []
+    for label, position in zip(montage.labels, montage.positions, strict=True):
+        letters = re.fullmatch(r"([A-Za-z]+?)(z|\d+h?)", label)
+        row = _CAP_ROWS.get(letters[1]) if letters else None
+        if row is None or np.isnan(position[0]):
+            keys.append((len(_CAP_ROWS), 0.0))
+        else:
+            keys.append((row, float(np.arctan2(position[0], position[2] + _BELOW_EARS_MM))))
+    return sorted(range(len(montage)), key=keys.__getitem__)
 
 
 @lru_cache(maxsize=2)

@@ -43,12 +43,9 @@ class ViewerView(View):
         self._query = query or EventQuery()
         self._shows_event = bool(self._query.events)
         names = sorted(event_counts(browser.recording.events))
-        self._tabs: list[tuple[str, ...]] = [(name,) for name in names]
-        if len(names) == 2:
-            self._tabs.append(tuple(names))
-        if self._shows_event and self._query.events not in self._tabs:
-            self._tabs.insert(0, self._query.events)
-        self._first_tab = self._tabs.index(self._query.events) if self._shows_event else 0
+        self._tabs = [name for name in self._query.events if name not in names] + names
+        self._first_tab = self._tabs.index(self._query.events[0]) if self._shows_event else 0
+        self._picks_other = False  # whether the next tab that is clicked is the second of a contrast
         self._seconds = 0.0
         self._message = ("", 0.0)
 
@@ -72,8 +69,26 @@ class ViewerView(View):
     def open_tab(self, events: tuple[str, ...]) -> None:
         """Show the response to these events or, with none, the recording."""
         self._shows_event = bool(events)
+        self._picks_other = False
         if events:
             self._query = replace(self._query, events=events)
+
+    def _pick(self, name: str) -> None:
+        if self._picks_other and name != self._query.events[0]:
+            self.open_tab((self._query.events[0], name))
+        else:
+            self.open_tab((name,))
+
+    def _toggle_contrast(self) -> None:
+        first = self._query.events[0]
+        others = [name for name in self._tabs if name != first]
+        if self._query.is_contrast or self._picks_other:
+            self.open_tab((first,))
+        elif len(others) == 1:
+            self.open_tab((first, others[0]))
+        else:
+            self._picks_other = True
+            self.say(f"Click the event to compare {first} with.")
 
     def _toggle_power(self) -> None:
         band = self._browser.settings.band if self._query.band is None else None
@@ -119,15 +134,18 @@ class ViewerView(View):
         if not screen.narrow:
             facts = f"{len(recording.montage)} channels · {recording.rate:.0f} Hz · {clock_text(self._browser.seconds)}"
             x += paint.text(facts, x, y, 12, DIM) + 20
+        modes: list[widgets.Choice] = []
+        if self._shows_event and len(self._tabs) > 1:
+            modes.append(("Contrast", self._query.is_contrast or self._picks_other, self._toggle_contrast))
         if self._shows_event and "averaged" not in recording.extras:
-            power = [("Band power", self._query.band is not None, self._toggle_power)]
-            widgets.chips(screen, power, right, y, "right", _TAB_SIZE)
+            modes.append(("Band power", self._query.band is not None, self._toggle_power))
+        widgets.chips(screen, modes, right, y, "right", _TAB_SIZE)
         x = widgets.chips(screen, [("Recording", not self._shows_event, partial(self.open_tab, ()))], x, y, size=12)
-        widgets.chips(screen, self._event_tabs(right - x - 170), x, y, size=_TAB_SIZE)
+        widgets.chips(screen, self._event_tabs(right - x - 250), x, y, size=_TAB_SIZE)
 
     def _event_tabs(self, room: float) -> list[widgets.Choice]:
         """List the tabs that fit, and a button for the rest."""
-        labels = [_shortened(" against ".join(events)) for events in self._tabs]
+        labels = [_shortened(name) for name in self._tabs]
         widths = [text_width(label, _TAB_SIZE) + 2 * _TAB_SIZE for label in labels]
         if sum(widths) <= room + 60:
             self._first_tab = 0
@@ -137,8 +155,8 @@ class ViewerView(View):
             room -= widths[index]
             if room < 0 and choices:
                 break
-            is_open = self._shows_event and self._tabs[index] == self._query.events
-            choices.append((labels[index], is_open, partial(self.open_tab, self._tabs[index])))
+            is_open = self._shows_event and self._tabs[index] in self._query.events
+            choices.append((labels[index], is_open, partial(self._pick, self._tabs[index])))
         if len(choices) < len(labels):
             following = (self._first_tab + len(choices)) % len(labels)
             choices.append(("More…", False, partial(self._scroll_tabs, following)))
@@ -164,9 +182,9 @@ class ViewerView(View):
         if name == "r":
             self.open_tab(())
         elif name == "n" and self._tabs:
-            present = self._tabs.index(self._query.events) if self._shows_event else -1
+            present = self._tabs.index(self._query.events[0]) if self._shows_event else -1
             self._first_tab = (present + 1) % len(self._tabs)
-            self.open_tab(self._tabs[self._first_tab])
+            self.open_tab((self._tabs[self._first_tab],))
         else:
             self.shown.key(name)
 
