@@ -12,7 +12,7 @@ from vrbci.head.mesh import Mesh
 from vrbci.head.models.head_file import write_head
 from vrbci.head.models.solving import resample, solve_head
 
-SKULL_MM = 7.0
+SKULL_MM = 14.0  # at most. Only the base, with its petrous bones and sinuses, has room for so much.
 MOST_SKULL = 0.55  # of the room between the brain and the air
 
 

@@ -32,7 +32,8 @@ def head(
     picture = screenshot or out.with_suffix(".fit.png")
     check_output(picture, ".png")
     subject = read_subject(folder)
-    made = make_own_head(subject, trans, electrodes, lambda: output.note("Solving the three layers…"))
+    with output.progress("Solving the three layers"):
+        made = make_own_head(subject, trans, electrodes)
     write_head(made, out)
 
     from vrbci.reports.heads.fit import Fit, save_fit  # slow to import, and a refusal should be quick
@@ -44,4 +45,7 @@ def head(
         aligned = made.from_digitizer is not None
         output.print_json({"head": out.name, "file": out, "picture": picture, "aligned": aligned} | fit.figures())
     else:
-        print(*fit.sentences(), f"Look at the picture, and then use the head with --head {out}", sep="\n")
+        print(*fit.sentences(), sep="\n")
+        if trans is not None:
+            print("A FIF recording's own digitized electrodes will be used.")
+        print(f"Look at the picture, and then use the head with --head {out}")

@@ -11,7 +11,7 @@ from vrbci.head.montage import Montage
 
 LAYERS = ("inner_skull", "outer_skull", "outer_skin")  # FreeSurfer's names, from the inside out
 # How far digitized electrodes may be from the scalp, in mm. Hair and a cap's thickness make a few.
-_MEDIAN_GAP_MM = 12.0
+_MEDIAN_GAP_MM = 10.0
 _LARGEST_GAP_MM = 30.0
 
 

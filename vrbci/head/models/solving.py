@@ -49,7 +49,7 @@ def _make_model(layers: Sequence[Mesh], grade: int | None) -> list[dict]:
         return mne.make_bem_model("subject", grade, CONDUCTIVITIES, subjects)
 
 
-def _coarse_model(layers: Sequence[Mesh]) -> list[dict]:
+def coarse_model(layers: Sequence[Mesh]) -> list[dict]:
     """Give MNE's surfaces, from the scalp inward, with `VERTICES` vertices each."""
     if all(len(layer.vertices) == VERTICES for layer in layers):
         return _make_model(layers, None)
@@ -108,7 +108,7 @@ def solve_head(name: str, layers: Sequence[Mesh], from_mni: np.ndarray, modes: i
 
     try:
         with mne.use_log_level("error"):
-            surfaces = _coarse_model(layers)
+            surfaces = coarse_model(layers)
             coarse = tuple(Mesh(1000.0 * surface["rr"], surface["tris"]) for surface in reversed(surfaces))
             solution = mne.make_bem_solution(surfaces)
         gains = forward_gains(solution, coarse[-1].vertices, voxels_in(coarse[0], from_mni))

@@ -1,9 +1,7 @@
 """A person's own head, from a FreeSurfer subject's folder and MNE's files."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +11,6 @@ from vrbci.head.mesh import Mesh, transform
 from vrbci.head.models.layers import LAYERS, LayeredHead, check_on_scalp
 from vrbci.head.models.solving import solve_head
 from vrbci.head.montage import standard_labels
-
-if TYPE_CHECKING:
-    from mne import Info
 
 _VOLUMES = ("T1.mgz", "orig.mgz")
 _MOST_OUTSIDE = 0.3  # of the voxels. A good transform leaves about a tenth outside the inner skull.
@@ -123,46 +118,24 @@ def read_alignment(path: Path) -> np.ndarray:
     return affine if frames[0] == FIFF.FIFFV_COORD_HEAD else np.linalg.inv(affine)
 
 
-def _read_digitized(path: Path) -> "Info":
-    """Read the electrodes and landmarks of a FIF recording, or of a FIF file of digitized points."""
+def read_electrodes(path: Path) -> dict[str, np.ndarray]:
+    """Read the digitized electrodes of a FIF recording, by their usual labels, in the head frame's millimetres."""
     import mne
 
     if not path.is_file():
         raise UserError(f"There is no file {path}. Give a FIF recording with digitized electrodes.")
     try:
-        try:
-            montage = mne.io.read_info(path).get_montage()
-        except ValueError:  # it holds no recording
-            montage = mne.channels.read_dig_fif(path)
-        places = montage.get_positions()["ch_pos"]
+        with mne.use_log_level("error"):
+            places = mne.io.read_info(path).get_montage().get_positions()["ch_pos"]
         labels = [label for label, place in places.items() if np.isfinite(place).all() and place.any()]
         if not labels:
             raise ValueError("no positions")
-        return mne.create_info(labels, 1000.0, "eeg").set_montage(montage)
     except Exception as error:  # as above
         raise UserError(f"{path} holds no digitized electrodes. Give a FIF recording that has them.") from error
+    return {usual or own: 1000 * places[own] for usual, own in zip(standard_labels(labels), labels, strict=True)}
 
 
-def _align(subject: Subject, digitized: "Info") -> np.ndarray:
-    """Have MNE align digitized points with the scalp: by the nasion and the ears, and then by all of them."""
-    from mne.coreg import Coregistration
-
-    whole = subject.folder.resolve()
-    try:
-        fit = Coregistration(digitized, whole.name, whole.parent)
-        return _in_millimetres(fit.fit_fiducials().fit_icp(nasion_weight=2.0).trans["trans"])
-    except Exception as error:  # as above
-        raise UserError(
-            f"Cannot align the electrodes with the MRI: {first_line(error)}. Do it in mne coreg, and give its file."
-        ) from error
-
-
-def make_own_head(
-    subject: Subject,
-    alignment: Path | None = None,
-    electrodes: Path | None = None,
-    on_solving: Callable[[], None] = lambda: None,
-) -> LayeredHead:
+def make_own_head(subject: Subject, alignment: Path | None = None, electrodes: Path | None = None) -> LayeredHead:
     """Make a person's own head. Everything is checked before the slow solving.
 
     Parameters
@@ -172,31 +145,22 @@ def make_own_head(
         MNE's `-trans.fif`. With it, the head uses the digitized positions of any recording that has them.
     electrodes : Path, optional
         A FIF file with digitized electrodes, which are kept by label for sources that have none.
-        Without `alignment`, MNE aligns them with the scalp.
-    on_solving : callable
-        Called once all is checked.
 
     Returns
     -------
     LayeredHead
     """
-    import mne
-
-    from_digitizer = None if alignment is None else read_alignment(alignment)
+    from_digitizer = None
     kept = {}
-    if electrodes is not None:
-        with mne.use_log_level("error"):
-            digitized = _read_digitized(electrodes)
-            if from_digitizer is None:
-                from_digitizer = _align(subject, digitized)
-        own_labels = digitized.ch_names
-        labels = [usual or own for usual, own in zip(standard_labels(own_labels), own_labels, strict=True)]
-        places = transform(from_digitizer, 1000 * np.array([channel["loc"][:3] for channel in digitized["chs"]]))
-        check_on_scalp(subject.layers[-1], labels, places)
-        kept = dict(zip(labels, places, strict=True))
-    if from_digitizer is not None:
+    if alignment is not None:
+        from_digitizer = read_alignment(alignment)
         _check_alignment(subject, from_digitizer)
-    on_solving()
+    if electrodes is not None:
+        # Fitting them to the scalp by machine can slide a whole cap by a centimetre, and still look perfect.
+        if from_digitizer is None:
+            raise UserError("Digitized electrodes must be aligned with the MRI. Do it in mne coreg, and give --trans.")
+        kept = {label: transform(from_digitizer, place) for label, place in read_electrodes(electrodes).items()}
+        check_on_scalp(subject.layers[-1], list(kept), np.array(list(kept.values())))
     head = solve_head(subject.folder.resolve().name, subject.layers, subject.from_mni)
     return replace(head, from_digitizer=from_digitizer, electrodes=kept)
 
