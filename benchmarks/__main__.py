@@ -8,6 +8,7 @@ import sys
 
 NAMES = (
     "maps",
+    "heads",
     "frames",
     "start",
     "decoders",
