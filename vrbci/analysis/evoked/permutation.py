@@ -8,6 +8,7 @@ import numpy as np
 
 LEVEL = 0.01
 PERMUTATIONS = 999
+FEWEST_TO_PASS = 8  # trials: with n of them, 2 in 2ⁿ flips of sign tie with the truth
 
 _SEED = 0
 _TIE_TOLERANCE = 1e-4  # single precision must not split a tie in the finding's favour

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from vrbci.analysis.band_covariance import MapSettings
-from vrbci.analysis.evoked.permutation import LEVEL
+from vrbci.analysis.evoked.permutation import FEWEST_TO_PASS, LEVEL
 from vrbci.analysis.evoked.trials import Trials
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
@@ -106,6 +106,8 @@ class EventMap:
         if self.smallest_p is None:
             return "Not tested: an average has no trials to test, so this may be noise."
         over = "voxels" if self.relative else "voxels and time"
+        if self.peak is None and len(self.trials.data) < FEWEST_TO_PASS:
+            return f"Nothing can stand out from the noise with fewer than {FEWEST_TO_PASS} trials."
         if self.peak is None:
             return f"Nothing stands out from the noise (p = {self.smallest_p:.2g}, corrected over {over})."
         return f"Supported by a permutation test (p = {self.smallest_p:.2g}, corrected over {over})."

@@ -23,7 +23,7 @@ MAPPED_SECONDS = 1.0  # around the cursor
 ROW_SPANS_UV = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000, 2000)
 
 _STEP_SECONDS = 0.1
-_ROW_SPAN_PER_DEVIATION = 5
+_DEVIATIONS_A_ROW = (7.5, 4.5)  # with 19 channels and with 64, whose rows are too close to spare any room
 _MOSTLY = 0.25
 _KEPT_INVERSES = 3
 
@@ -123,7 +123,8 @@ class Browser:
         page = self.page
         traces = page.traces if page.bad.all() else page.traces[~page.bad]
         deviations = 1.5 * np.median(np.abs(traces), axis=1)  # of a normal signal, and deaf to artefacts
-        return _step_through(ROW_SPANS_UV, _ROW_SPAN_PER_DEVIATION * float(np.quantile(deviations, 0.9)), 0)
+        multiple = np.interp(len(page.traces), (19, 64), _DEVIATIONS_A_ROW)
+        return _step_through(ROW_SPANS_UV, float(multiple * np.quantile(deviations, 0.75)), 0)
 
     def set_band(self, band: Band) -> None:
         """Map another band."""

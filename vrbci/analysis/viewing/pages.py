@@ -7,12 +7,11 @@ from itertools import islice, pairwise
 import numpy as np
 
 from vrbci.analysis.band_covariance import design_band_filter
-from vrbci.analysis.zero_phase import zero_phase
-from vrbci.dsp.artefacts import Artefact
+from vrbci.dsp.artefacts import HOLD_SECONDS, Artefact, ArtefactHold
 from vrbci.dsp.cleaning.base import EYES, check_cleaning
 from vrbci.dsp.cleaning.eyes import first_stretch
 from vrbci.dsp.cleaning.learning import Learned
-from vrbci.dsp.filters import MAINS, Band
+from vrbci.dsp.filters import MAINS, Band, StreamFilter, ringing_samples
 from vrbci.dsp.preprocessor import JUDGE_EVERY_SECONDS, Block, Preprocessor
 from vrbci.formats.recording import Recording
 from vrbci.head.eyes import eye_cleaner, find_eyes
@@ -22,6 +21,7 @@ _RUN_OUT_SECONDS = 1
 _LEARNED_SECONDS = 50
 _KEPT_RATE_HZ = 200
 _MOSTLY = 0.25
+_RINGING_BELOW_HZ = 8
 _FEWEST_FOR_AVERAGE_REFERENCE = 8
 _KEPT_PAGES = 4
 
@@ -36,6 +36,7 @@ class Page:
     traces: np.ndarray  # (channels, points): 1–45 Hz in µV, against the average if the cap allows
     in_band: np.ndarray  # (channels, points), in µV
     artefacts: np.ndarray  # a code for each point
+    band_is_clean: np.ndarray  # for each point, whether the band's filter has stopped ringing from the last artefact
     bad: np.ndarray  # (channels,)
 
     def between(self, start: float, stop: float) -> slice:
@@ -45,7 +46,7 @@ class Page:
     def clean_band(self, start: float, stop: float) -> np.ndarray:
         """Give the band's samples between two times that hold no artefact, (channels, samples)."""
         points = self.between(start, stop)
-        return self.in_band[:, points][:, self.artefacts[points] == Artefact.NONE]
+        return self.in_band[:, points][:, self.band_is_clean[points]]
 
 
 class PageReader:
@@ -87,10 +88,13 @@ class PageReader:
         if good.sum() >= _FEWEST_FOR_AVERAGE_REFERENCE:
             traces[recording.montage.placed] -= traces[good].mean(axis=0)
         sections, _ = design_band_filter(band, recording.rate)
-        in_band = zero_phase(np.hstack([block.data for block in blocks]), sections)[:, kept]
-        artefacts = np.hstack([block.artefacts for block in blocks])[kept]
+        # Causal, or an artefact would spread back into the samples before its flag.
+        in_band = StreamFilter(sections)(np.hstack([block.data for block in blocks]))[:, kept].astype(np.float32)
+        codes = np.hstack([block.artefacts for block in blocks])
+        ringing = max(0, ringing_samples(sections, recording.rate) - round(HOLD_SECONDS * recording.rate))
+        is_clean = ArtefactHold(ringing if band[0] < _RINGING_BELOW_HZ else 0).extend(codes) == Artefact.NONE
         times = np.arange(first, last)[kept] / recording.rate
-        return Page(start, stop, times, traces.astype(np.float32), in_band.astype(np.float32), artefacts, bad)
+        return Page(start, stop, times, traces.astype(np.float32), in_band, codes[kept], is_clean[kept], bad)
 
     def _blocks(self, first: int, last: int) -> list[Block]:
         recording = self._recording

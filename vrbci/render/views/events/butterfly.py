@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrbci.analysis.evoked.result import EventMap
-from vrbci.palette import ACCENT, DIM, GOOD, LINE, SERIES, faded, rgba
+from vrbci.palette import ACCENT, DIM, GOOD, LINE, SERIES, WARNING, faded, rgba
 from vrbci.render.core.camera import Rect
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.draw2d.time_axis import TimeAxis
@@ -84,5 +84,6 @@ def voxel_course(paint: Painter, axis: TimeAxis, result: EventMap, voxel: int) -
     paint.rect(Rect(rect.x, zero, rect.width, 1), LINE)
     paint.line(xs, ys, faded(DIM, 0.7), 1.2)
     supported = np.where(result.supported[voxel], ys, np.nan)
-    paint.area(xs, supported, zero, faded(GOOD, 0.2))
-    paint.line(xs, supported, GOOD, 1.8)
+    color = WARNING if result.p is None else GOOD
+    paint.area(xs, supported, zero, faded(color, 0.2))
+    paint.line(xs, supported, color, 1.8)

@@ -28,5 +28,6 @@ class LiveEventView(EventView):
     def draw(self, screen: Screen) -> None:
         """Draw the response, the engine's notices and the status line."""
         super().draw(screen)
-        widgets.notices(screen.paint, self._live, screen.rect._replace(height=screen.rect.height - 200))
+        head = self._head_rect
+        widgets.notices(screen.paint, self._live, head._replace(height=head.height + 44))
         widgets.status_line(screen, self._live)

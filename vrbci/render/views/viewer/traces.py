@@ -10,7 +10,7 @@ from vrbci.analysis.viewing.pages import Page
 from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.formats.recording import Recording
 from vrbci.head.montage import Montage
-from vrbci.palette import BAD, DIM, LINE, WARNING, Color, class_color, faded, rgba
+from vrbci.palette import BAD, DIM, LINE, PANEL, WARNING, Color, class_color, faded, rgba
 from vrbci.render.core.camera import Rect
 from vrbci.render.draw2d.painter import Painter, text_width
 from vrbci.render.draw2d.time_axis import TimeAxis, clock_text
@@ -72,13 +72,16 @@ def draw_page(paint: Painter, rect: Rect, browser: Browser, first_row: int) -> N
     for tick in ticks:
         paint.rect(Rect(axis.x(tick), plot.y, 1, plot.height), faded(LINE, 0.5))
         paint.text(clock_text(tick, decimals), axis.x(tick), plot.bottom + 12, 11, DIM, "centre", most=36)
-    _shade_artefacts(paint, axis, page)
+    artefacts = _artefact_spans(page)
+    for start, stop, _ in artefacts:
+        axis.shade(paint, start, stop, faded(WARNING, 0.12))
     _draw_markers(paint, axis, browser)
     montage = browser.recording.montage
     rows = np.array(channel_order(montage)[first_row : first_row + rows_that_fit(axis)])
     gap = plot.height / (len(rows) + 1)
     middles = plot.y + gap * (1 + np.arange(len(rows)))
     _draw_traces(paint, axis, page, rows, middles, gap / browser.row_span)
+    _name_artefacts(paint, axis, artefacts)
     for place, (row, y) in enumerate(zip(rows, middles.tolist(), strict=True)):
         color = BAD if page.bad[row] else _TRACE_COLORS[place % 2]
         if gap >= _ONE_COLUMN_ROW_HEIGHT:
@@ -113,18 +116,27 @@ def _thinned(xs: np.ndarray, data: np.ndarray, pixels: float) -> tuple[np.ndarra
     return xs[group // 2 :: group][:count], np.take_along_axis(groups, furthest, axis=2)[..., 0]
 
 
-def _shade_artefacts(paint: Painter, axis: TimeAxis, page: Page) -> None:
+def _artefact_spans(page: Page) -> list[tuple[float, float, str]]:
+    """List each artefact's start, its end and its name."""
     points = page.between(page.start, page.stop)
     codes = page.artefacts[points]
     times = page.times[points]
+    spans = []
+    for first, stop in np.flatnonzero(np.diff(np.r_[0, codes > Artefact.SETTLING, 0])).reshape(-1, 2):
+        commonest = Artefact(np.bincount(codes[first:stop]).argmax())
+        spans.append((float(times[first]), float(times[stop - 1]), WORDS[commonest]))
+    return spans
+
+
+def _name_artefacts(paint: Painter, axis: TimeAxis, spans: list[tuple[float, float, str]]) -> None:
     free_from = 0.0
-    edges = np.flatnonzero(np.diff(np.r_[0, codes > Artefact.SETTLING, 0]))
-    for first, stop in edges.reshape(-1, 2):
-        axis.shade(paint, times[first], times[stop - 1], faded(WARNING, 0.13))
-        word = WORDS[Artefact(np.bincount(codes[first:stop]).argmax())]
-        x = min(axis.x(times[first]) + 3, axis.rect.right - text_width(word, 11))
-        if x >= free_from:
-            free_from = x + paint.text(word, x, axis.rect.y + 7, 11, WARNING) + 6
+    for start, _, word in spans:
+        width = text_width(word, 11) + 10
+        box = Rect(min(axis.x(start), axis.rect.right - width), axis.rect.bottom - 16, width, 16)
+        if box.x >= free_from:
+            paint.rect(box, faded(PANEL, 0.92), 4)
+            paint.text(word, *box.centre, 11, WARNING, "centre")
+            free_from = box.right + 2
 
 
 def _draw_markers(paint: Painter, axis: TimeAxis, browser: Browser) -> None:
