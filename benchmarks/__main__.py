@@ -10,6 +10,8 @@ NAMES = (
     "maps",
     "heads",
     "frames",
+    "viewer",
+    "events",
     "start",
     "decoders",
     "imagery",
