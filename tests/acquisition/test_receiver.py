@@ -52,7 +52,7 @@ def test_a_sender_that_loses_nothing_has_no_gap(kind):
         rate = RATES[seed % 3]
         sent = list(packets(kind, seed, rate, 10, speed=(1, 1.0005, 0.78, 1.22)[seed % 4]))
         heard = receive(sent, rate)
-        assert heard.gaps == [], seed
+        assert heard.gaps == [] and heard.notes == [], seed
         np.testing.assert_array_equal(heard.index, np.arange(sent[-1].index[-1] + 1))
 
 
@@ -128,6 +128,12 @@ def test_stamps_that_own_up_to_a_delay_are_believed_in_unix_time_too():
         np.testing.assert_allclose(heard.times, heard.index / 250, atol=0.005)
 
 
+@pytest.mark.parametrize(("offset", "said"), [(-0.3, "0.30 s after"), (0.2, "0.20 s before")])
+def test_an_offset_too_small_to_mend_is_mentioned(offset, said):
+    (note,) = receive(packets("exact", 0, 250, 5), clock=lambda stamps: stamps + offset).notes
+    assert said in note
+
+
 @pytest.mark.parametrize("leap", [-28, -3, 100])
 def test_a_clock_that_is_set_starts_a_segment_and_loses_nothing(leap):
     heard = receive(packets("bunched", 0, 250, 10), clock=lambda stamps: stamps + leap * (stamps > 5.05))
@@ -175,6 +181,14 @@ def test_channels_on_two_references_are_brought_onto_one():
     receiver.add(np.array([ears / 2, -ears / 2, ears]), np.arange(250) / 250, 1.0)  # F3 and F4 are alike
     receiver.start("test")
     np.testing.assert_allclose(*receiver.take().data, atol=1e-9)
+
+
+def test_a_stream_leaves_out_what_a_file_would():
+    others = {"ROC-A1": "uV", "E1-M2": "uV", "REF_EEG": "uV", "SaO2": "", "Finger": "bpm", "Mood": "", "CQ_C3": ""}
+    channels = tuple(Channel(label, "EEG", unit) for label, unit in ({"C3": "uV", "Ch2": ""} | others).items())
+    receiver = Receiver(StreamHeader("amp", "EEG", 250, "double64", channels), ReadOptions(), lambda: 0.0, [])
+    receiver.add(np.random.default_rng(0).normal(0, 20, (len(channels), 250)), np.arange(250) / 250, 1.0)
+    assert [channel.label for channel in receiver.start("test").others] == list(others)
 
 
 def test_markers_keep_their_stamps_on_a_known_clock_and_else_go_by_arrival():

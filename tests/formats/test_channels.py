@@ -42,6 +42,7 @@ def test_a_recorded_difference_puts_all_on_one_reference(pairs, spelling):
     ("labels", "words"),
     [
         (["C3M2", "C4_M1"], ["M1", "M2"]),
+        (["C3 (A2)", "C4(A1)"], ["A1", "A2"]),
         (["C3-LE", "C4-AVG"], ["linked ears", "average"]),
         (["C3-REF", "C4-A1"], ["A1"]),
     ],
@@ -50,6 +51,26 @@ def test_references_that_cannot_be_joined_are_named(labels, words):
     found = plan(labels)
     assert found.montage.labels == ("C3", "C4") and found.rereference is None
     assert all(word in found.notes[0] for word in words)
+    assert plan(found.montage.full_labels()).notes == found.notes
+    assert found.montage.has_mixed_references and not found.montage.pick([0]).has_mixed_references
+
+
+def test_new_names_do_not_hide_two_references():
+    assert plan(["F3-A1", "F4-A2"], channels=("C3", "C4")).montage.full_labels() == ("C3-A1", "C4-A2")
+    assert plan(["F3-A1", "F4-A2"], channels=("C3-REF", "C4-REF")).notes == []
+    assert plan(["F3-A1", "Ch2"], channels=("C3", "C4")).notes == []
+
+
+def test_picks_take_any_spelling_and_a_channel_that_was_left_out():
+    labels = ["EEG T3-REF", "Cz..", "EEG FP1-T3", "Pulse", "Status"]
+    picks = ["t3", "T7", "EEG T3-REF", "cz", "Cz..", "EEG FP1-T3", "Fp1-T7", "pulse"]
+    assert [plan(labels, pick=(name,)).rows[0] for name in picks] == [0, 0, 0, 1, 1, 2, 2, 3]
+
+
+def test_a_scene_s_electrodes_take_any_spelling():
+    montage = plan(["EEG C3-A1", "EEG C3-A2", "EEG T3-A1", "EEG F3-Cz", "EEG F4-Cz"]).montage
+    for wanted, rows in {("C3-A2",): [1], ("t3", "O1"): [2], ("EEG F4-Cz", "F3-Cz"): [4, 3]}.items():
+        assert montage.find_rows(wanted) == rows
 
 
 @pytest.mark.parametrize("suffix", ["", "-LE", "-AVG", "-REF", "-A1", "-Oz"])
@@ -68,7 +89,7 @@ def test_an_electrode_may_be_there_on_two_references():
 def test_other_signals_are_known_by_name():
     others = (
         "EEG ROC-REF,LOC-A2,E1-M2,E2,EEG EKG1-REF,Chin1-Chin2,Leg/L,LAT,SaO2,Pulse Rate,Thor,Nasal Pressure,IBI,BURSTS,"
-        "SUPPR,aEEG C3,O1-Alpha,POW.AF3.Theta,CQ.AF3,REF_EEG,attention,lowAlpha,Skin conductance,DC1-DC,-"
+        "SUPPR,aEEG C3,O1-Alpha,POW.AF3.Theta,CQ.AF3,REF_EEG,attention,lowAlpha,Skin conductance,DC1-DC,H.R.,IO1,-"
     )
     eeg = ["C3", "EEG T1-REF", "EEG SP1-REF", "EEG 26-REF", "Cb1", "Left frontal"]
     assert [channel.label for channel in plan([*eeg, *others.split(",")]).others] == others.split(",")

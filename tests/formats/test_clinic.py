@@ -3,6 +3,7 @@
 import json
 
 import edfio
+import mne
 import numpy as np
 import pytest
 
@@ -78,10 +79,10 @@ def test_a_mixture_of_spellings_is_one_unit(clinic):
     np.testing.assert_allclose(read_recording(clinic / "unit_mixed_case.edf").read(), clean)
 
 
-@pytest.mark.parametrize("name", ["train_status_and_note.bdf", "train_numeric.set"])
-def test_numeric_events_train_a_decoder(clinic, tmp_path, name):
-    events = ("--event", "1=left", "--event", "2=right")
-    found = result("train", "bandpower-rules", clinic / name, *events, "-o", tmp_path / "m.vrbci")
+@pytest.mark.parametrize(("name", "left"), [("train_status_and_note.bdf", "1"), ("train_numeric.set", "1.0")])
+def test_numeric_events_train_a_decoder(clinic, tmp_path, name, left):
+    flags = ("--event", f"{left}=left", "--event", "2=right", "--pick", "C3,C4")
+    found = result("train", "bandpower-rules", clinic / name, *flags, "-o", tmp_path / "m.vrbci")
     assert found["cv"]["trials"] == 15
 
 
@@ -89,6 +90,25 @@ def test_numeric_events_train_a_decoder(clinic, tmp_path, name):
 def test_a_map_on_two_references_names_them(clinic, name):
     _, _, errors = run("localize", clinic / name)
     assert "A1" in errors and "A2" in errors
+
+
+@pytest.mark.parametrize("copy", ["r.xdf", "r.edf", "r.fif", "bids"])
+def test_mixed_references_outlast_a_copy(clinic, tmp_path, copy):
+    original = read_recording(clinic / "planted_same_side.edf")
+    if copy == "r.xdf":
+        result("record", original.path, "--fast", "-o", tmp_path / copy)
+    else:
+        result("export", original.path, "-o", tmp_path / copy)
+    found = read_recording(next(path for path in tmp_path.rglob("*") if path.suffix in (".xdf", ".edf", ".fif")))
+    assert found.montage.labels == original.montage.labels and found.montage.has_mixed_references
+    assert found.notes == original.notes
+
+
+def test_a_fif_file_keeps_its_digitized_positions(clinic):
+    info = mne.io.read_info(clinic / "own_positions_raw.fif", verbose="error")
+    montage = read_recording(clinic / "own_positions_raw.fif").montage
+    np.testing.assert_allclose(montage.pick([2]).digitized[0], 1000 * info["chs"][2]["loc"][:3])
+    assert read_recording(clinic / "ref_19.edf").montage.digitized is None
 
 
 def test_maps_use_the_right_positions(clinic):

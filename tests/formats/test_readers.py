@@ -297,3 +297,18 @@ def test_neuroscan_samples_of_32_bits_are_told_from_16(data, tmp_path):
     wide[886:890] = (len(wide) - 9).to_bytes(4, "little")  # where the events are
     (tmp_path / "a.cnt").write_bytes(wide)
     np.testing.assert_allclose(read_recording(tmp_path / "a.cnt").read(), narrow.read())
+
+
+def test_a_column_of_triggers_does_not_hide_one_of_markers(tmp_path):
+    rows = [[*values, 3 * (row == 100), "open" if row == 5 else ""] for row, values in enumerate(EEG.T)]
+    path = made.table(tmp_path / "a.csv", [[*LABELS, "Trigger", "Marker"], *rows])
+    events = read_recording(path, ReadOptions(rate=RATE)).events
+    assert [(event.sample, event.name) for event in events] == [(5, "open"), (100, "3")]
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"), [("Elapsed (ms)", 0, 1000), ("sample_time", 0, 1), ("DateTime", 45000.5, 1 / 86400)]
+)
+def test_times_under_other_headings_and_in_days_give_the_rate(tmp_path, heading, first, second):
+    rows = [[first + second * row / RATE, *values] for row, values in enumerate(EEG.T)]
+    assert read_recording(made.table(tmp_path / "a.csv", [[heading, *LABELS], *rows])).rate == RATE

@@ -12,6 +12,9 @@ from vrbci.acquisition.source import now
 # Stamps that lie further than this from their arrival are on another clock.
 _MOST_LATE_SECONDS = 0.4
 _MOST_EARLY_SECONDS = 0.25
+# A smaller distance may be a true delay. It is told if it is this large in so many successive seconds.
+_NOTABLE_LAG_SECONDS = 0.1
+_LAG_PROOF_SECONDS = 3
 _MOST_MARKER_SECONDS = 1.0
 _MOST_BACKDATED_SECONDS = 30.0  # for a marker on a clock that has proved right before
 
@@ -103,6 +106,14 @@ class SenderClock:
         self._least_delays: deque[float] = deque(maxlen=_MEMORY_SECONDS)  # one for each second
         self._second_began = -np.inf
         self._anchored = False
+
+    @property
+    def lag(self) -> float:
+        """The seconds by which even the promptest samples trail their believed stamps; 0 unless that is notable."""
+        if len(self._least_delays) < _LAG_PROOF_SECONDS:
+            return 0.0
+        lag = min(self._least_delays) - self.shift
+        return lag if abs(lag) >= _NOTABLE_LAG_SECONDS else 0.0
 
     def restart(self) -> None:
         """Forget the clock, which may have been set anew."""

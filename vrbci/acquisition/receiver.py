@@ -82,6 +82,7 @@ class Receiver:
         self._chunks: deque[Chunk] = deque()
         self._last_time = -np.inf
         self._noted_clock = False
+        self._noted_lag = False
 
     @property
     def has_triggers(self) -> bool:
@@ -192,6 +193,7 @@ class Receiver:
             missing = 0
         self.clock.observe(run.stamps, arrivals, self._expected_shift())
         self._note_foreign_clock()
+        self._note_lag()
         fitted = self._smoother.smooth(count, run.end, missing) + self.clock.shift
         earliest = self._last_time + np.arange(1, count + 1) / (4 * self.rate)
         return np.maximum(fitted, earliest)
@@ -205,6 +207,17 @@ class Receiver:
         if abs(error) < _LARGEST_SAID_OFFSET_SECONDS:
             how_far = f", {abs(error):.1f} s {'behind' if error > 0 else 'ahead of'} this one"
         self._notes.append(f"{self._header.name} is stamped on another clock{how_far}; it was re-based.")
+
+    def _note_lag(self) -> None:
+        """Mention an offset that is too small to re-base: if it is a true delay, markers are right as they are."""
+        if self._noted_lag or self.clock.lag == 0:
+            return
+        self._noted_lag = True
+        lag = self.clock.lag
+        self._notes.append(
+            f"The samples of {self._header.name} arrive {abs(lag):.2f} s {'after' if lag > 0 else 'before'} their "
+            "stamps, which were believed. If its clock is off, markers from other programs are off by as much."
+        )
 
     def _decode_triggers(self, values: np.ndarray, times: np.ndarray) -> list[Marker]:
         markers = []

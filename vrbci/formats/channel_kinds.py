@@ -29,7 +29,8 @@ _BEGINNINGS = re.compile(
 # Whole labels, which as parts of a label may belong to EEG.
 _WHOLE_LABELS = re.compile(
     r"exg?\d|v?ref|gnd|drl|cms|cnt|bat|sample|[xyz]|[xyz]_dir|id|no\.?|#|unnamed.*|[\W_]+|"
-    r"e[12][-:_ ]?([am][12]|e[12]|fpz)|\d+a-\d+r|[hv][lr]|(left|right|[lr])[ _]?ear"
+    r"e[12][-:_ ]?([am][12]|e[12]|fpz)|\d+a-\d+r|[hv][lr]|(left|right|[lr])[ _]?ear|"
+    r"[isl]o[12]|io|h\.r\.?"
 )
 # Words of a label. These say that it is derived from the EEG, or describes it, even beside an electrode's name.
 _DERIVED_WORDS = re.compile(
@@ -40,7 +41,7 @@ _OTHER_WORDS = re.compile(
     # Eyes, and limbs.
     r"[lr]oc|luc|rlc|llc|ruc|[hvlr]eo[glru]?|eyes?|[lr]eye|[lr]?legs?|leg[lr]|[lr]at|[lr]?arm|tib|plm|jaw|masseter|"
     # Heart, blood and skin.
-    r"hr|hrv|pr|rr|bpm|bvp|ptt|n?ibp|abp|bp|o?sat|ox|oxygen|oximetry|sc|scl|scr|skin|"
+    r"hr|hrv|pr|rr|bpm|bvp|ptt|n?ibp|abp|bp|o?sat|oxy?|oxygen|oximetry|saturation|puls|cardio|sc|scl|scr|skin|"
     # Breath, posture and the room.
     r"thor|tho|abd|nasal|oral|airflow|[cbeix]?pap|press|pressure|leak|tidal|rip|sum|pos|position|body|activity|"
     r"motion|movement|light|lux|sound|mic|audio|phono|dc|ttl|rssi|"

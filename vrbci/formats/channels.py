@@ -12,9 +12,17 @@ from vrbci.errors import UserError, listing
 from vrbci.formats import channel_kinds
 from vrbci.formats.cap_memory import recall_cap
 from vrbci.formats.electrodes import load_montage
-from vrbci.formats.references import Rereference, plan_references
+from vrbci.formats.references import ReferencePlan, Rereference, plan_references
 from vrbci.formats.units import is_other_quantity
-from vrbci.head.montage import Montage, parse_derivation, standard_label, standard_labels
+from vrbci.head.montage import (
+    EARS,
+    Derivation,
+    Montage,
+    parse_derivation,
+    parse_derivations,
+    standard_label,
+    standard_labels,
+)
 
 UNUSED = "unused"  # the kind of a channel that is neither EEG nor a trigger, whatever its label says
 _EEG_TYPES = ("", "eeg", "signal", "data", "unknown")
@@ -59,7 +67,8 @@ class Channel:
     kind: str = ""
     unit: str = ""
     position: tuple[float, ...] | None = None  # MNI millimetres, if the source states one
-    was_used: bool = False  # whether vrbci itself recorded it as EEG, which settles the matter
+    was_used: bool = False  # whether vrbci recorded it as EEG or the person picked it, which settles the matter
+    digitized: tuple[float, ...] | None = None  # as in `Montage`
 
     @property
     def is_trigger(self) -> bool:
@@ -149,6 +158,7 @@ def plan_channels(
     channels = leave_out_strangers(_fill_in_labels(name, described))
     device = (name, *(channel.label for channel in channels if channel.is_eeg))
     channels, cap, notes = _name_channels(channels, device, options, sample)
+    channels = _admit_picked(channels, options.pick)
     eeg_rows = _eeg_rows(channels)
     eeg = [channels[row] for row in eeg_rows]
     montage = _place(eeg, cap)
@@ -159,11 +169,10 @@ def plan_channels(
     rows = [eeg_rows[index] for index in kept]
     montage = montage.pick(kept)
     _check_labels(name, montage, channels)
-    labels = [channel.label for channel in channels]
-    units = [channel.unit for channel in channels]
-    placed_rows = {index: rows[index] for index in np.flatnonzero(montage.placed).tolist()}
-    rereference, reference_notes = plan_references(labels, units, placed_rows, rows[0])
-    notes += reference_notes
+    references = _plan_references(channels, montage, rows)
+    notes += references.notes
+    if references.mixed:
+        montage = replace(montage, references={montage.labels[index]: own for index, own in references.mixed.items()})
     if montage.is_bipolar:
         notes.append("The channels are bipolar pairs, which give feedback and decoders at the electrodes, but no map.")
     elif montage.placed.any() and not montage.placed.all():
@@ -176,7 +185,7 @@ def plan_channels(
         others=[channel for row, channel in enumerate(channels) if row not in rows],
         notes=notes,
         device=device,
-        rereference=rereference,
+        rereference=references.rereference,
     )
 
 
@@ -200,6 +209,13 @@ def impedance_rows(others: Sequence[Channel], montage: Montage) -> list[tuple[st
             to_kilohms = 1e-3 if channel.unit.lower().startswith("ohm") else 1.0
             found.append((electrodes[0], row, to_kilohms))
     return found
+
+
+def _plan_references(channels: list[Channel], montage: Montage, rows: list[int]) -> ReferencePlan:
+    labels = [channel.label for channel in channels]
+    units = [channel.unit for channel in channels]
+    placed_rows = {index: rows[index] for index in np.flatnonzero(montage.placed).tolist()}
+    return plan_references(labels, units, placed_rows, rows[0])
 
 
 def _eeg_rows(channels: list[Channel]) -> list[int]:
@@ -273,12 +289,37 @@ def _rename(channels: list[Channel], names: Sequence[str], flag: str = "--channe
     if len(names) == len(channels):
         rows = list(range(len(channels)))
     renamed = list(channels)
-    for row, label in zip(rows, names, strict=True):
+    labels = _keep_references([channels[row].label for row in rows], names)
+    for row, label in zip(rows, labels, strict=True):
         if label == "-":
             renamed[row] = replace(channels[row], kind="skipped")
         else:
             renamed[row] = Channel(label, unit=channels[row].unit)
     return renamed
+
+
+def _keep_references(old_labels: list[str], names: Sequence[str]) -> list[str]:
+    """Add their ears to the new names of channels such as F3-A1 and F4-A2, which a new name does not re-reference."""
+    ears = {}
+    for row, (old, name) in enumerate(zip(parse_derivations(old_labels), names, strict=True)):
+        new = parse_derivation(name)
+        if new is None or new.electrode in EARS:
+            continue
+        if old is None or old.reference not in EARS or new.reference or "-" in name:
+            return list(names)
+        ears[row] = str(Derivation(new.electrode, old.reference))
+    return [ears.get(row, name) for row, name in enumerate(names)]
+
+
+def _admit_picked(channels: list[Channel], wanted: Sequence[str]) -> list[Channel]:
+    """Take for EEG a channel that was left out by its name or behaviour alone, if the person picks it."""
+    unmet = set(map(_match_key, wanted)) - {_match_key(channel.label) for channel in channels if channel.is_eeg}
+    admitted = list(channels)
+    for row, channel in enumerate(channels):
+        may_be_eeg = channel.kind.lower() in (*_EEG_TYPES, UNUSED) and not channel.is_trigger
+        if may_be_eeg and _match_key(channel.label) in unmet:
+            admitted[row] = replace(channel, kind="", was_used=True)
+    return admitted
 
 
 def _names_match(channels: list[Channel], cap: Montage) -> bool:
@@ -302,19 +343,24 @@ def _place(channels: list[Channel], cap: Montage | None) -> Montage:
         position = on_cap.get(_match_key(montage.labels[row]), channel.position)
         if position is not None and np.isfinite(position).all():
             montage.positions[row] = position
+    if cap is None and any(channel.digitized for channel in channels):
+        return replace(montage, digitized=np.array([channel.digitized or [np.nan] * 3 for channel in channels]))
     return montage
 
 
 def _find_picked(montage: Montage, originals: list[str], wanted: Sequence[str]) -> list[int]:
     """Find the wanted electrodes, by the source's labels or by ours."""
-    indices = {_match_key(label): index for index, label in enumerate(originals)}
-    indices |= {_match_key(label): index for index, label in enumerate(montage.labels)}
-    # With its reference, a name tells C3-A1 from C3-A2.
-    for labels in (originals, montage.labels):
-        indices |= {
-            str(parse_derivation(label)): index for index, label in enumerate(labels) if parse_derivation(label)
-        }
-    found = {label: indices.get(str(parse_derivation(label)), indices.get(_match_key(label))) for label in wanted}
+    by_name = {}
+    by_derivation = {}  # with its reference, a name tells C3-A1 from C3-A2
+    for index, label in [*enumerate(originals), *enumerate(montage.labels)]:
+        by_name[_match_key(label)] = index
+        derivation = parse_derivation(label)
+        if derivation is not None:
+            by_derivation[derivation] = index
+    found = {}
+    for label in wanted:
+        derivation = parse_derivation(label)
+        found[label] = by_derivation[derivation] if derivation in by_derivation else by_name.get(_match_key(label))
     missing = [label for label, index in found.items() if index is None]
     if missing:
         raise UserError(

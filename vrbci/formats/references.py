@@ -6,6 +6,7 @@ A map takes every difference between channels for brain activity, that between t
 from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,9 +31,17 @@ class Rereference:
             eeg[electrodes] += sum(scale * weight * values[row] for row, weight in difference.items())
 
 
+class ReferencePlan(NamedTuple):
+    """What became of a source's references."""
+
+    rereference: Rereference | None  # None if there is one reference, or if the differences are not known
+    mixed: dict[int, str]  # each electrode's reference, by its index, if they stay different
+    notes: list[str]
+
+
 def plan_references(
     labels: Sequence[str], units: Sequence[str], electrodes: dict[int, int], first_row: int
-) -> tuple[Rereference | None, list[str]]:
+) -> ReferencePlan:
     """Find whether the electrodes are on several references, and whether other channels hold the differences.
 
     Parameters
@@ -46,23 +55,22 @@ def plan_references(
 
     Returns
     -------
-    rereference : Rereference or None
-        None if there is one reference, or if the differences are not known.
-    notes : list of str
+    ReferencePlan
     """
     derivations = parse_derivations(labels)
     references = {index: derivation.reference for index, row in electrodes.items() if (derivation := derivations[row])}
     counts = Counter(references.values())
     if len(counts) < 2:
-        return None, []
+        return ReferencePlan(None, {}, [])
     shared, *others = (reference for reference, _ in counts.most_common())
     named = f"{listing(map(_describe, others))} and {_describe(shared)}"
     potentials = _find_potentials(shared, _find_links(labels, units, derivations))
     if not all(reference in potentials for reference in others):
-        return None, [
+        warning = (
             f"The channels are on different references, {named}, and the difference between those was not recorded. "
             "A map of them can be wrong even in its side. Record or export on one reference."
-        ]
+        )
+        return ReferencePlan(None, references, [warning])
     corrections = []
     for reference in others:
         indices = [index for index, own in references.items() if own == reference]
@@ -71,7 +79,7 @@ def plan_references(
         corrections.append((indices, weights))
     used = listing(dict.fromkeys(labels[row] for _, weights in corrections for row in weights))
     note = f"The channels were on different references, {named}. All were put on {_describe(shared)}, using {used}."
-    return Rereference(corrections), [note]
+    return ReferencePlan(Rereference(corrections), {}, [note])
 
 
 def _describe(reference: str) -> str:

@@ -97,11 +97,9 @@ def choose_scale(
         What was assumed.
     """
     if override is not None:
-        return _take_given_unit(override, data, rate)
-    stated = [microvolts_per(unit) for unit in units]
-    first_stated = next((factor for factor in stated if factor), None)
-    scale = np.array([factor or first_stated or 1.0 for factor in stated])
-    notes = _reconcile_units(scale, data, rate)
+        return _take_given_unit(override, units, data, rate)
+    scale, notes = _take_stated_units(units, data, rate)
+    is_stated = any(map(microvolts_per, units))
     size = _typical_amplitude(data * scale[:, None], rate)
     # No amplifier gives millivolts of EEG, but many programs write mV over microvolts.
     largest = _SUSPICIOUS_UV if np.all(scale == microvolts_per("mV")) else _LARGEST_UV
@@ -109,7 +107,7 @@ def choose_scale(
         powers_of_thousand = np.round(np.log10(_TYPICAL_UV / size) / 3)
         scale *= 1000.0**powers_of_thousand
         assumed = _NAMES.get(_rounded(scale[0]), f"units of {scale[0]:g} µV")
-        cause = f"The stated unit gives EEG of {size:.2g} µV" if first_stated else "No unit is stated"
+        cause = f"The stated unit gives EEG of {size:.2g} µV" if is_stated else "No unit is stated"
         notes.append(f"{cause}; by the signal's size, {assumed} were assumed. --unit overrides this.")
     elif size > _SUSPICIOUS_UV:  # a cap that is off and the next smaller unit look alike
         smaller = _rounded(scale[0] / 1000)
@@ -117,7 +115,7 @@ def choose_scale(
         if smaller in _NAMES:
             remedy = f"Check the cap or, if it is in {_NAMES[smaller]}, give --unit {_SYMBOLS[smaller]}."
         notes.append(f"The signal is about {size:,.0f} µV, far above EEG. {remedy}")
-    elif not first_stated:
+    elif not is_stated:
         notes.append("No unit is stated; microvolts were assumed. --unit overrides this.")
     return scale, notes
 
@@ -126,7 +124,35 @@ def _rounded(factor: float) -> float:
     return float(f"{factor:.0e}")
 
 
-def _take_given_unit(unit: str, data: np.ndarray, rate: float) -> tuple[np.ndarray, list[str]]:
+def _take_stated_units(units: Sequence[str], data: np.ndarray, rate: float) -> tuple[np.ndarray, list[str]]:
+    """Give each channel's factor as stated, or as its size shows beside the other channels."""
+    stated = [microvolts_per(unit) for unit in units]
+    first_stated = next((factor for factor in stated if factor), 1.0)
+    scale = np.array([factor or first_stated for factor in stated])
+    notes = _fit_unstated(scale, np.array([factor is None for factor in stated]), data, rate)
+    return scale, notes + _reconcile_units(scale, data, rate)
+
+
+def _fit_unstated(scale: np.ndarray, unstated: np.ndarray, data: np.ndarray, rate: float) -> list[str]:
+    """Where the channels with no unit come out a thousand times off the others, give them another, in place."""
+    if unstated.all() or not unstated.any():
+        return []
+    microvolts = data * scale[:, None]
+    own_size = _typical_amplitude(microvolts[unstated], rate)
+    others_size = _typical_amplitude(microvolts[~unstated], rate)
+    if own_size == 0 or others_size == 0:
+        return []
+    decades = np.log10(others_size / own_size)
+    powers_of_thousand = np.round(decades / 3)
+    factor = _rounded(scale[unstated][0] * 1000.0**powers_of_thousand)
+    fits = abs(decades - 3 * powers_of_thousand) < _UNIT_MISFIT_DECADES
+    if powers_of_thousand == 0 or not fits or factor not in _NAMES:
+        return []
+    scale[unstated] = factor
+    return [f"{unstated.sum()} of the channels state no unit; by their size, {_NAMES[factor]} were assumed."]
+
+
+def _take_given_unit(unit: str, units: Sequence[str], data: np.ndarray, rate: float) -> tuple[np.ndarray, list[str]]:
     factor = microvolts_per(unit)
     if factor is None:
         raise UserError(f"--unit {unit} is not a unit that we know. Give V, mV, uV or nV.")
@@ -134,6 +160,9 @@ def _take_given_unit(unit: str, data: np.ndarray, rate: float) -> tuple[np.ndarr
     notes = []
     if size > 0 and not _SMALLEST_UV <= size <= _LARGEST_UV:
         notes.append(f"In {unit} the signal is about {size:.2g} µV, which is unlike EEG. Check the unit.")
+    own_scale, _ = _take_stated_units(units, data, rate)
+    if len(np.unique(own_scale)) > 1:
+        notes.append(f"The channels seem to be in different units, but all were taken as {unit}. Try without --unit.")
     return np.full(len(data), factor), notes
 
 

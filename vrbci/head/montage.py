@@ -24,7 +24,8 @@ _REFERENCE_SPELLINGS = {
     "the average": r"avg|av|ave|avr|average|car|ar",
     "linked ears": r"le|lm|aa|a12|m12|linked.*|\(?[am]1[ +&]*[am]2\)?",
 }
-_EAR_AT_THE_END = re.compile(r"(\w+?)[ _]?([am][12])")
+_SHORT_REFERENCES = {"the average": "AVG", "linked ears": "LE"}
+_EAR_AT_THE_END = re.compile(r"(\w+?)[ _]?\(?([am][12])\)?")
 _REFERENCE_AT_THE_END = re.compile(r"(\w+?)[ _](ref|le|avg)")
 
 
@@ -49,7 +50,7 @@ class Derivation(NamedTuple):
     def __str__(self) -> str:
         if not self.reference:
             return self.electrode
-        return f"{self.electrode}-{self.reference}"
+        return f"{self.electrode}-{_SHORT_REFERENCES.get(self.reference, self.reference)}"
 
     @property
     def is_bipolar(self) -> bool:
@@ -143,10 +144,16 @@ class Montage:
         A name for each channel.
     positions : ndarray, shape (channels, 3)
         In MNI millimetres; NaN where unknown.
+    digitized : ndarray, shape (channels, 3), optional
+        As measured on the person, in millimetres in MNE's head frame; NaN where unknown.
+    references : dict, optional
+        Each electrode's reference by its label, given only if they differ and could not be brought onto one.
     """
 
     labels: tuple[str, ...]
     positions: np.ndarray
+    digitized: np.ndarray | None = None
+    references: dict[str, str] | None = None
 
     @classmethod
     def from_labels(cls, labels: Sequence[str]) -> "Montage":
@@ -190,6 +197,37 @@ class Montage:
         """Whether most of the known channels are differences between two scalp electrodes."""
         return sum(pair.is_bipolar for pair in self.pairs.values()) > self.placed.sum()
 
+    @property
+    def has_mixed_references(self) -> bool:
+        """Whether the electrodes are on several references, so that a map of them can be wrong."""
+        references = self.references or {}
+        return len({references[label] for label in self.labels if label in references}) > 1
+
+    def full_labels(self) -> tuple[str, ...]:
+        """Give the labels to record, export or send: with their references, as in `F3-A1`, if those are mixed."""
+        references = self.references or {}
+        return tuple(str(Derivation(label, references.get(label, ""))) for label in self.labels)
+
+    def find_rows(self, wanted: Sequence[str]) -> list[int]:
+        """Find channels by any spelling of their names. A name with its reference tells `C3-A1` from `C3-A2`.
+
+        Parameters
+        ----------
+        wanted : sequence of str
+
+        Returns
+        -------
+        list of int
+            The rows of those that are there, in the order wanted.
+        """
+        row_of = {channel_key(label): row for row, label in enumerate(self.labels)}
+        rows = []
+        for label, electrode in zip(wanted, Montage.from_labels(wanted).labels, strict=True):
+            row = row_of.get(channel_key(label), row_of.get(channel_key(electrode)))
+            if row is not None:
+                rows.append(row)
+        return rows
+
     def sites(self) -> np.ndarray:
         """Say roughly where each channel listens, which is good for choosing channels but not for a map.
 
@@ -216,7 +254,9 @@ class Montage:
         -------
         Montage
         """
-        return Montage(tuple(self.labels[i] for i in indices), self.positions[list(indices)])
+        rows = list(indices)
+        digitized = None if self.digitized is None else self.digitized[rows]
+        return Montage(tuple(self.labels[row] for row in rows), self.positions[rows], digitized, self.references)
 
     def names(self, mask: np.ndarray) -> list[str]:
         """List the labels of some channels.

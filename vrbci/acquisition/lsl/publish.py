@@ -37,7 +37,7 @@ class Publisher:
     def _describe_eeg(self, info: SourceInfo) -> "StreamInfo":
         stream = lsl().StreamInfo(self.name, "EEG", len(info.montage), info.rate, "float32", f"vrbci-play-{self.name}")
         channels = stream.desc().append_child("channels")
-        for label, position in zip(info.montage.labels, info.montage.positions, strict=True):
+        for label, position in zip(info.montage.full_labels(), info.montage.positions, strict=True):
             channel = channels.append_child("channel")
             channel.append_child_value("label", label)
             channel.append_child_value("type", "EEG")

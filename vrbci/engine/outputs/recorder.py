@@ -236,7 +236,7 @@ def _source_markers(chunks: list[Chunk]) -> list[Marker]:
 
 def _eeg_channels(info: SourceInfo) -> list[Channel]:
     channels = []
-    for label, position in zip(info.montage.labels, info.montage.positions, strict=True):
+    for label, position in zip(info.montage.full_labels(), info.montage.positions, strict=True):
         place = tuple(position.tolist()) if np.isfinite(position).all() else None
         channels.append(Channel(label, "EEG", "microvolts", place))
     return channels

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from vrbci.formats.readers.through_mne import SIMULATED_MARKER
+from vrbci.formats.readers.annotations import SIMULATED_MARKER
 from vrbci.formats.recording import Recording
 
 

@@ -76,7 +76,7 @@ def _tabulate_electrodes(montage: Montage) -> str:
     if not given.any():
         return ""
     rows = []
-    for label, millimetres, is_given in zip(montage.labels, montage.positions, given, strict=True):
+    for label, millimetres, is_given in zip(montage.full_labels(), montage.positions, given, strict=True):
         row = {"name": label}
         if is_given:
             row |= {axis: f"{value / 1000:.5f}" for axis, value in zip("xyz", millimetres, strict=True)}
@@ -123,7 +123,7 @@ def _describe_run(recording: Recording, eeg_folder: Path, run: str, task: str) -
     if recording.simulated:
         description["TaskDescription"] = "Simulated EEG, from no person."
     _write_json(eeg_folder / f"{run}_eeg.json", description)
-    channels = [{"name": label, "type": "EEG", "units": "µV"} for label in recording.montage.labels]
+    channels = [{"name": label, "type": "EEG", "units": "µV"} for label in recording.montage.full_labels()]
     _write_text(eeg_folder / f"{run}_channels.tsv", _tabulate(["name", "type", "units"], channels))
     events = _list_events(recording)
     if events:

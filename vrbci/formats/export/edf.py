@@ -42,7 +42,8 @@ def choose_record_size(rate: float) -> RecordSize:
 
 def write_edf(recording: Recording, out: Path) -> Path:
     """Write a recording as EDF+, with each channel's own range in 16 bits. Gives `out`."""
-    _check_labels(recording.montage.labels)
+    labels = recording.montage.full_labels()
+    _check_labels(labels)
     size = choose_record_size(recording.rate)
     records = math.ceil(recording.samples / size.samples)
     lows, highs = _find_ranges(recording)
@@ -54,7 +55,7 @@ def write_edf(recording: Recording, out: Path) -> Path:
     records_a_piece = max(1, _VALUES_A_PIECE // (size.samples * len(low)))
     with replacing(out) as scratch, open(scratch, "wb") as file:
         file.write(_encode_file_header(recording, size, records))
-        file.write(_encode_signal_headers(recording.montage.labels, lows, highs, size.samples, text_samples))
+        file.write(_encode_signal_headers(labels, lows, highs, size.samples, text_samples))
         for first in range(0, records, records_a_piece):
             piece = _finite(recording.read(first * size.samples, (first + records_a_piece) * size.samples))
             piece = np.pad(piece, ((0, 0), (0, -piece.shape[1] % size.samples)), "edge")

@@ -21,7 +21,7 @@ class _LazyRaw(mne.io.BaseRaw):
     """An MNE Raw that reads on demand, so that a FIF of any length can be written."""
 
     def __init__(self, recording: Recording) -> None:
-        info = mne.create_info(list(recording.montage.labels), recording.rate, "eeg")
+        info = mne.create_info(list(recording.montage.full_labels()), recording.rate, "eeg")
         info["description"] = "simulated EEG from vrbci" if recording.simulated else "from vrbci"
         super().__init__(
             info, last_samps=[recording.samples - 1], raw_extras=[{"read": recording.read}], verbose="error"
@@ -52,8 +52,7 @@ def to_mne(recording: Recording) -> mne.io.BaseRaw:
         raw.set_annotations(mne.Annotations(*zip(*annotations, strict=True)))
     montage = recording.montage
     if montage.placed.any():
-        metres = montage.positions[montage.placed] / 1000
-        places = dict(zip(montage.names(montage.placed), metres, strict=True))
+        places = {raw.ch_names[row]: montage.positions[row] / 1000 for row in np.flatnonzero(montage.placed)}
         digitized = mne.channels.make_dig_montage(places, coord_frame="mri", **_LANDMARKS_METRES)
         raw.set_montage(digitized, on_missing="ignore")
     return raw

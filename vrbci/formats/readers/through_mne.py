@@ -16,8 +16,8 @@ import numpy as np
 from vrbci.errors import first_line
 from vrbci.formats.channels import UNUSED, Channel, ReadOptions
 from vrbci.formats.electrodes import place_own_positions
+from vrbci.formats.marker_names import shorten_numbers
 from vrbci.formats.readers import annotations
-from vrbci.formats.readers.annotations import SIMULATED_MARKER
 from vrbci.formats.readers.by_mne import brainvision, eeglab, gdf, matlab, opening, persyst, trials
 from vrbci.formats.readers.by_mne.opening import Format
 from vrbci.formats.table import CUT_SHORT, Event, Table, decode_triggers
@@ -27,8 +27,6 @@ from vrbci.head.montage import Montage, standard_label
 if TYPE_CHECKING:
     from mne import Info
     from mne.io import BaseRaw
-
-__all__ = ["SIMULATED_MARKER", "read_table"]
 
 _SIGNS_OF_A_CUT = re.compile(r"Invalid tag|shorter|truncated", re.IGNORECASE)
 _COMPANION_SUFFIXES = (".eeg", ".dat", ".fdt")
@@ -83,7 +81,7 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     else:
         table = _table_from_raw(opened, channels, path, file_format)
     if file_format is opening.MATLAB:
-        table.events = [replace(event, name=eeglab.tidy_name(event.name)) for event in table.events]
+        table.events = [replace(event, name=shorten_numbers(event.name)) for event in table.events]
     table.notes += notes
     if CUT_SHORT not in table.notes and any(_SIGNS_OF_A_CUT.search(str(each.message)) for each in complaints):
         table.notes.append(CUT_SHORT)
@@ -158,9 +156,12 @@ def _add_positions(
         notes.append(f"The file's electrode positions were not used: {first_line(error)}.")
         return channels
     placed = list(channels)
-    for row, position in zip(rows, positions, strict=True):
+    is_in_head_frame = file_format in (opening.FIF, opening.PACKED_FIF)
+    for row, position, metres in zip(rows, positions, points, strict=True):
         if np.isfinite(position).all():
-            placed[row] = replace(channels[row], position=tuple(position.tolist()))
+            placed[row] = replace(placed[row], position=tuple(position.tolist()))
+        if is_in_head_frame and np.isfinite(metres).all() and metres.any():
+            placed[row] = replace(placed[row], digitized=tuple((1000 * metres).tolist()))
     return placed
 
 

@@ -77,10 +77,8 @@ class FeedbackSignal:
 
     def _electrode_rows(self) -> np.ndarray:
         montage = self._montage
-        present = [label.lower() for label in montage.labels]
-        wanted = [label.lower() for label in Montage.from_labels(self.settings.electrodes).labels]
-        rows = np.array([present.index(label) for label in wanted if label in present], int)
-        if self.memberships is None and len(rows) < len(wanted):
+        rows = np.array(montage.find_rows(self.settings.electrodes), int)
+        if self.memberships is None and len(rows) < len(self.settings.electrodes):
             raise UserError(
                 f"The protocol needs the electrodes {listing(self.settings.electrodes)}, and this source has "
                 f"{listing(montage.labels, 12)}. "

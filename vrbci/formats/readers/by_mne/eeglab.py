@@ -1,11 +1,11 @@
 """EEGLAB's numeric events, and its choice of axes."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from vrbci.formats.marker_names import marker_key
 from vrbci.formats.table import Event
 
 _NUMERIC_BOUNDARY = "-99"  # in a dataset whose event types are numbers
@@ -13,15 +13,10 @@ _NUMERIC_BOUNDARY = "-99"  # in a dataset whose event types are numbers
 _NOSE_TURNS = {"+X": 0, "+Y": 1, "-X": 2, "-Y": 3}
 
 
-def tidy_name(name: str) -> str:
-    """Write a numeric event as `1`, where MATLAB's floats give `1.0`. An epoch's events are joined by slashes."""
-    return "/".join(re.sub(r"^(-?\d+)\.0$", r"\1", part) for part in name.split("/"))
-
-
 def name_boundaries(events: list[Event]) -> list[Event]:
     """Give numeric boundary events the name that the others have."""
     return [
-        replace(event, name="boundary") if tidy_name(event.name) == _NUMERIC_BOUNDARY else event for event in events
+        replace(event, name="boundary") if marker_key(event.name) == _NUMERIC_BOUNDARY else event for event in events
     ]
 
 

@@ -58,12 +58,11 @@ class RowParser:
     def __init__(self, path: Path, layout: Layout) -> None:
         self._path = path
         self._layout = layout
-        self._marker_column = layout.find_column(_MARKER)
+        self._held_markers = dict.fromkeys(_find_marker_columns(layout), "")  # by column
         self._time_column = layout.find_column(TIME)
         self._columns = self._choose_columns()
         self._fewest_cells = self._count_needed_cells()
         self._most_cells = max(len(layout.names), len(layout.first_row))
-        self._held_marker = ""
         self._short_line: int | None = None
         self.channels = [describe_channel(layout.names[column]) for column in self._columns]
         self.time_row: int | None = None  # among the channels
@@ -103,7 +102,7 @@ class RowParser:
         for column, name in enumerate(self._layout.names):
             # An electrode's column is kept whatever it holds, so that a fault in it is named and not passed over.
             is_kept = column in self._layout.numeric or column == self._time_column or standard_label(name)
-            if is_kept and column != self._marker_column:
+            if is_kept and column not in self._held_markers:
                 columns.append(column)
         if columns in ([], [self._time_column]):
             raise UserError(f"{self._path} has no columns of numbers. Give EEG, a column a channel.")
@@ -134,7 +133,7 @@ class RowParser:
             if any(cell.strip() for cell in cells[self._most_cells :]):
                 raise UserError(f"{self._path}, line {line}: the row has too many columns. Mend or delete that row.")
             cells += [""] * (len(self._layout.names) - len(cells))
-            self._note_marker(cells)
+            self._note_markers(cells)
             # Mind Monitor gives events rows of their own.
             if any(cells[column].strip() for column in self._columns if column != self._time_column):
                 rows.append(_Row(line, cells))
@@ -148,14 +147,15 @@ class RowParser:
         is_header = cells[0].strip() == self._layout.names[0] and not any(map(text.is_number, cells[1:2]))
         return is_header or is_comment(cells)
 
-    def _note_marker(self, cells: list[str]) -> None:
-        """Add an event where the marker column changes: a marker may be held for many rows."""
-        if self._marker_column is None:
-            return
-        name = _parse_marker(cells[self._marker_column], self._layout.decimal)
-        if name and name != self._held_marker:
-            self.events += [Event(self.samples, code) for code in _split_codes(name)]
-        self._held_marker = name
+    def _note_markers(self, cells: list[str]) -> None:
+        """Add an event where a marker column changes: a marker may be held for many rows."""
+        codes = []
+        for column, held in self._held_markers.items():
+            name = _parse_marker(cells[column], self._layout.decimal)
+            if name and name != held:
+                codes += _split_codes(name)
+            self._held_markers[column] = name
+        self.events += [Event(self.samples, code) for code in dict.fromkeys(codes)]
 
     def _parse_values(self, rows: list[_Row]) -> np.ndarray:
         values = np.empty((len(rows), len(self._columns)))
@@ -186,6 +186,12 @@ class RowParser:
             raise UserError(
                 f"{self._path}, line {row.line}, under {self._layout.names[column]}: {error}. Mend or delete that row."
             ) from None
+
+
+def _find_marker_columns(layout: Layout) -> list[int]:
+    """Find the first column of markers, and any later one of text. A later one of numbers is a trigger channel."""
+    named = [column for column, name in enumerate(layout.names) if _MARKER.fullmatch(name)]
+    return named[:1] + [column for column in named[1:] if column not in layout.numeric]
 
 
 def _ends_mid_line(path: Path) -> bool:

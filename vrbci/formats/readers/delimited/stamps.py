@@ -13,7 +13,8 @@ from vrbci.errors import UserError
 from vrbci.formats import text
 
 TIME = re.compile(
-    r"(lsl_|unix_?)?time.*|t|seconds|m?sec|ms|milliseconds|(t|latency|zeit|temps|tiempo)\W.*|zeit|temps|tiempo",
+    r"((lsl|unix|date|sample|rel|relative)[ _]?)?time.*|elapsed.*|"
+    r"t|seconds|m?sec|ms|milliseconds|(t|latency|zeit|temps|tiempo)\W.*|zeit|temps|tiempo",
     re.IGNORECASE,
 )
 
@@ -25,7 +26,8 @@ _STATED_RATE = re.compile(
 )
 _TIME_OF_DAY = re.compile(r"(\d+):(\d\d):(\d\d)(?:[.,:](\d+))?")
 _MINUTES_AND_SECONDS = re.compile(r"(\d+):(\d\d)[.,](\d+)")  # as a spreadsheet shows a time with a fraction
-_CLOCK_TURNS = (3600, 12 * 3600, 24 * 3600)  # seconds after which such times start again
+_DAY_SECONDS = 24 * 3600
+_CLOCK_TURNS = (3600, 12 * 3600, _DAY_SECONDS)  # seconds after which such times start again
 _STATED_UNITS = {
     r"(\b|_)(ms|msec|millis\w*)\b": 1e-3,
     r"(\b|_)([uµμ]s|usec|micros\w*)\b": 1e-6,
@@ -165,6 +167,8 @@ def _find_unit(timing: Timing, column: str, example: str, notes: list[str]) -> f
     for pattern, unit in _STATED_UNITS.items():
         if re.search(pattern, column, re.IGNORECASE):
             return unit
+    if 1 / timing.period > limits.SLOWEST_RATE_HZ * _DAY_SECONDS:  # a spreadsheet counts its times in days
+        return _DAY_SECONDS
     may_count_samples = timing.period == 1 and example.strip().isdigit()
     fits_milliseconds = limits.SLOWEST_RATE_HZ <= 1000 / timing.period <= _FASTEST_IN_MILLISECONDS_HZ
     if fits_milliseconds and not may_count_samples and timing.first < _EARLIEST_UNIX_SECONDS:
