@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 CONDUCTIVITIES = (0.3, 0.006, 0.3)  # of brain, skull and scalp, in S/m: MNE's own
 VERTICES = 642  # of each layer, which makes 1280 triangles
-DEPTH_MM = 3.0  # boundary elements go wrong for a dipole that touches the skull
+DEPTH_MM = 5.0  # MNE's usual least distance: boundary elements go wrong for a dipole near the skull
 MODES = 192
 _ICO_GRADE = 3  # an icosahedron divided three times has 642 vertices
 _MICROVOLTS_FOR_NANOAMPERE_METRE = 1e-3  # of one volt for an ampere metre
