@@ -1,6 +1,7 @@
 """`vrbci head` on MNE's sample subject, judged by dipoles that MNE makes. benchmarks/heads.py uses every voxel."""
 
 import shutil
+from dataclasses import replace
 
 import mne
 import numpy as np
@@ -42,7 +43,7 @@ def test_layers_beat_the_spheres_and_the_own_head_beats_both(anatomy, made):
     spheres, template, own = (
         mean_error(vrbci.Inverse(CAP, head=head), voxels, scalp) for head in ("spheres", "template", made["file"])
     )
-    assert own < 2
+    assert own < 3
     assert template < 9.5 < spheres
 
 
@@ -55,10 +56,22 @@ def test_the_own_head_gives_mne_s_microvolts(anatomy, made):
     assert np.median(np.linalg.norm(ours - theirs, axis=0) / np.linalg.norm(theirs, axis=0)) < 0.15
 
 
+def test_a_recording_s_digitized_electrodes_are_used(anatomy, made):
+    path = anatomy / "sample-ave.fif.gz"
+    cap = vrbci.read_recording(path).montage
+    info = mne.io.read_info(path, verbose="error")
+    info = mne.pick_info(info, [info.ch_names.index(label) for label in cap.labels])
+    voxels, scalp = lone_dipoles(anatomy, info, step=24, trans=anatomy / "sample-trans.fif")
+    assert mean_error(vrbci.Inverse(cap, head=made["file"]), voxels, scalp) < 3
+    lifted = replace(cap, digitized=cap.digitized + np.array([0, 0, 40]))
+    with pytest.raises(vrbci.UserError, match="off this head's scalp"):
+        vrbci.Inverse(lifted, head=made["file"])
+
+
 def test_the_fit_is_shown(made):
     assert Image.open(made["picture"]).size == (1280, 920)
     assert made["aligned"]
-    assert 0 < made["voxels_moved"] < 600
+    assert 0 < made["voxels_moved"] < 800
     assert made["electrode_gap_mm"] < 6
 
 

@@ -72,7 +72,7 @@ class LayeredHead:
         places = transform(self.from_mni, montage.positions)
         for row, label in enumerate(montage.labels):
             places[row] = self.electrodes.get(label, places[row])
-        digitized = getattr(montage, "digitized", None)
+        digitized = montage.digitized
         if digitized is not None and self.from_digitizer is not None:
             measured = montage.placed & np.isfinite(digitized).all(1)
             places[measured] = transform(self.from_digitizer, digitized[measured])

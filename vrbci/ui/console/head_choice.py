@@ -25,7 +25,7 @@ class HeadChoice(QtWidgets.QWidget):
     on_change : callable
         Called when another head has been chosen.
     on_fault : callable
-        Gets the reason why a file was refused.
+        Gets the reason why a file was refused, or nothing once one has opened.
     """
 
     def __init__(self) -> None:
@@ -57,6 +57,7 @@ class HeadChoice(QtWidgets.QWidget):
         except UserError as error:
             self.on_fault(str(error))
             return
+        self.on_fault("")
         if self.box.findData(file) < 0:
             self.box.insertItem(self.box.count() - 1, f"Head: {Path(file).stem}", file)
         self._adopt(file)
