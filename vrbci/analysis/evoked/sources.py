@@ -6,7 +6,7 @@ import numpy as np
 
 from vrbci.analysis.band_covariance import MapSettings
 from vrbci.analysis.evoked.noise import noise_covariance, whitened_inverse
-from vrbci.analysis.evoked.permutation import p_of_currents
+from vrbci.analysis.evoked.permutation import FEWEST_TO_PASS, p_of_currents
 from vrbci.analysis.evoked.power import map_power
 from vrbci.analysis.evoked.query import EventQuery
 from vrbci.analysis.evoked.result import EventMap
@@ -56,10 +56,12 @@ def map_trials(trials: Trials, settings: MapSettings | None = None) -> EventMap:
 
 def _test_window(trials: Trials, inverse: Inverse, in_window: np.ndarray) -> np.ndarray:
     """Give p for every voxel and sample. Neighbouring samples are alike, so each few share their middle one's test."""
+    p = np.ones((len(inverse.kernel), len(in_window)))
+    if len(trials.data) < FEWEST_TO_PASS:
+        return p
     samples = np.flatnonzero(in_window)
     step = max(1, int(trials.epoch.rate // _TESTED_RATE_HZ), math.ceil(len(samples) / _MOST_TESTED_TIMES))
     tested = np.minimum(samples[::step] + step // 2, samples[-1])
     tested_p = p_of_currents(trials.data[:, :, tested], trials.weights, inverse.kernel)
-    p = np.ones((len(tested_p), len(in_window)))
     p[:, samples] = tested_p[:, np.arange(len(samples)) // step]
     return p

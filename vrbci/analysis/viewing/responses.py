@@ -48,8 +48,13 @@ class Responses:
         self._answers: dict[EventQuery, Future[EventMap]] = {}
 
     def ask(self, query: EventQuery) -> Future[EventMap]:
-        """Give the future of an answer. A refusal is its exception."""
+        """Give the future of an answer. A refusal is its exception.
+
+        One question is worked on at a time, so ask again until the future is done.
+        """
         if query not in self._answers:
+            if not all(answer.done() for answer in self._answers.values()):
+                return Future()
             if len(self._answers) == _KEPT:
                 del self._answers[next(iter(self._answers))]
             self._answers[query] = start_job(partial(self._answer, query), self.in_background)

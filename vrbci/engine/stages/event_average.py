@@ -105,6 +105,8 @@ class EventAverageStage(Stage):
             self._job = None
 
     def _waiting(self) -> EventProgress:
+        if self._cut_count:
+            return EventProgress(self._query.title, None, "Averaging the first trials…")
         so_far = f"Markers so far: {listing(sorted(self._names))}."
         return EventProgress(self._query.title, None, f"Waiting for {' and '.join(self._query.events)}. {so_far}")
 

@@ -47,6 +47,7 @@ class ViewerView(View):
         self._first_tab = self._tabs.index(self._query.events[0]) if self._shows_event else 0
         self._picks_other = False  # whether the next tab that is clicked is the second of a contrast
         self._seconds = 0.0
+        self._is_working = False
         self._message = ("", 0.0)
 
     @cached_property
@@ -97,6 +98,7 @@ class ViewerView(View):
     def update(self, snapshot: Snapshot) -> None:
         """Bring the open tab up to date."""
         self._seconds = snapshot.seconds
+        self._is_working = False
         if self._shows_event:
             self._show_answer()
         self.keys = (*_TAB_KEYS, *self.shown.keys)
@@ -105,8 +107,9 @@ class ViewerView(View):
     def _show_answer(self) -> None:
         title = self._query.title
         answer = self._responses.ask(self._query)
-        if not answer.done():
-            self._event_view.show(title, None, "Averaging the trials, and testing them…")
+        self._is_working = not answer.done()
+        if self._is_working:
+            self._event_view.show(title, None)
         elif isinstance(answer.exception(), UserError):
             cause = str(answer.exception()).rsplit(". ", 1)[0]  # the remedy is for the command line
             self._event_view.show(title, None, f"{cause.removesuffix('.')}.")
@@ -115,7 +118,12 @@ class ViewerView(View):
 
     def draw(self, screen: Screen) -> None:
         """Draw the open tab under the header."""
-        self.shown.draw(screen)
+        if self._is_working:
+            # With no head to draw, the analysis gets the processor.
+            words = f"Averaging and testing the trials of {self._query.title}…"
+            widgets.banner(screen.paint, words, *screen.rect.centre, screen.rect.width - 80, TEXT)
+        else:
+            self.shown.draw(screen)
         self._draw_header(screen)
         message, until = self._message
         if message and self._seconds < until:
