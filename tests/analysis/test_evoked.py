@@ -103,6 +103,7 @@ def test_spoiled_trials_and_a_dead_electrode_are_left_out(tmp_path):
 
 
 def test_a_name_stands_for_its_parts_and_commas_join_names():
+    assert EventQuery(("s 1",)).condition_of("Stimulus/S  1") == 0
     query = EventQuery(("row", "T1,T2"))
     assert [query.condition_of(marker) for marker in ("row/3", "T2", "arrow", "T10")] == [0, 1, None, None]
 

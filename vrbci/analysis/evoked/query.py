@@ -11,6 +11,7 @@ from vrbci.analysis.zero_phase import zero_phase
 from vrbci.dsp.design import butterworth
 from vrbci.dsp.filters import Band, band_text, check_band
 from vrbci.errors import UserError, listing
+from vrbci.formats.marker_names import marker_key
 from vrbci.formats.table import Event
 
 Span = tuple[float, float]  # seconds from the event
@@ -91,7 +92,8 @@ class EventQuery:
 
 
 def _stands_for(name: str, marker: str) -> bool:
-    return any(f"/{part.strip()}/" in f"/{marker}/" for part in name.split(",") if part.strip())
+    parts = [marker_key(part) for part in (name, *name.split(","))]
+    return any(f"/{part}/" in f"/{marker_key(marker)}/" for part in parts if part)
 
 
 def event_counts(events: Iterable[Event]) -> Counter[str]:

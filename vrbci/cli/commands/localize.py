@@ -77,7 +77,7 @@ def localize(
         check_output(out, *_MAP_ENDINGS)
     before = read_recording(baseline, reading) if baseline else None
     result = offline.localize(recordings[0], settings, before, options.mains_of(mains), clean or "eyes")
-    _report_map(result, recordings[0], out, json)
+    _report_map(result, recordings[0], before.notes if before else [], out, json)
 
 
 def _report_events(result: "EventMap", recordings: list["Recording"], out: Path | None, json: bool) -> None:
@@ -87,7 +87,8 @@ def _report_events(result: "EventMap", recordings: list["Recording"], out: Path 
     if out is not None:
         _save_events(out, result, recordings)
     notes = [note for recording in recordings for note in recording.notes]
-    output.note(*dict.fromkeys(notes), *trials.notes)
+    notes = list(dict.fromkeys([*notes, *trials.notes]))
+    output.note(*notes)
     regions = [region for region in region_rows(result.map) if region["peak"]]
     if not json:
         events.print_summary(result)
@@ -98,6 +99,7 @@ def _report_events(result: "EventMap", recordings: list["Recording"], out: Path 
     if result.peak is None or result.p is None:
         output.note(result.verdict)
     more = {
+        "notes": notes,
         "regions": regions,
         "bad_channels": trials.montage.names(trials.bad),
         "unplaced": trials.montage.names(~trials.montage.placed),
@@ -146,13 +148,16 @@ def _save_events(out: Path, result: "EventMap", recordings: list["Recording"]) -
     output.note(f"Saved {out.resolve()}")
 
 
-def _report_map(result: "Localization", recording: "Recording", out: Path | None, json: bool) -> None:
+def _report_map(
+    result: "Localization", recording: "Recording", baseline_notes: list[str], out: Path | None, json: bool
+) -> None:
     from vrbci.head.grid import load_grid
     from vrbci.reports.regions import region_rows
 
     if out is not None:
         _save(out, result)
-    output.note(*recording.notes, *result.notes)
+    notes = list(dict.fromkeys([*recording.notes, *baseline_notes, *result.notes]))
+    output.note(*notes)
     peak = load_grid().describe(result.peak)
     regions = region_rows(result.values)
     bad = recording.montage.names(result.bad)
@@ -170,6 +175,7 @@ def _report_map(result: "Localization", recording: "Recording", out: Path | None
                 "head": result.settings.head.name,
                 "unit": result.unit,
                 "simulated": recording.simulated,
+                "notes": notes,
             }
         )
         return
