@@ -43,7 +43,7 @@ def write_head(head: LayeredHead, path: Path) -> None:
     if head.from_digitizer is not None:
         arrays["from_digitizer"] = head.from_digitizer
     with replacing(path) as scratch, open(scratch, "wb") as file:
-        np.savez(file, **arrays)  # type: ignore[arg-type]
+        np.savez(file, **arrays)
 
 
 def read_head(path: Path) -> LayeredHead:

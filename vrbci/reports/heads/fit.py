@@ -114,8 +114,10 @@ def _draw_cut(axes: Axes, fit: Fit, cut: np.ndarray, plane: list[int]) -> None:
     for layer, color in zip(fit.head.layers, _LAYER_COLORS.values(), strict=True):
         axes.add_collection(LineCollection(list(_section(layer, axis, cut[axis])[..., plane]), colors=[color]))
     near = np.abs(fit.voxels[:, axis] - cut[axis]) < SPACING_MM / 2
-    axes.scatter(*fit.voxels[near & (fit.moves == 0)][:, plane].T, s=6, color=_VOXEL_COLOR)
-    axes.scatter(*fit.voxels[near & (fit.moves > 0)][:, plane].T, s=14, color=_MOVED_COLOR, marker="D")
+    across, up = fit.voxels[near][:, plane].T
+    moved = fit.moves[near] > 0
+    axes.scatter(across[~moved], up[~moved], s=6, color=_VOXEL_COLOR)
+    axes.scatter(across[moved], up[moved], s=14, color=_MOVED_COLOR, marker="D")
 
 
 def _draw_cap(axes: Axes, fit: Fit, plane: list[int]) -> None:
@@ -131,7 +133,8 @@ def _draw_cap(axes: Axes, fit: Fit, plane: list[int]) -> None:
     seen = facing[closest.faces] > -0.15
     lines = np.stack([fit.electrodes, closest.points], axis=1)[seen]
     axes.add_collection(LineCollection(list(lines[..., plane]), colors=[WHITE], linewidths=1))
-    axes.scatter(*fit.electrodes[seen][:, plane].T, s=26, color=_ELECTRODE_COLOR, edgecolors=[BACKGROUND], zorder=3)
+    across, up = fit.electrodes[seen][:, plane].T
+    axes.scatter(across, up, s=26, color=_ELECTRODE_COLOR, edgecolors=[BACKGROUND], zorder=3)
 
 
 def _frame(axes: Axes, middle: np.ndarray, left: str, right: str) -> None:
