@@ -16,7 +16,7 @@ from vrbci.head.models.base import HeadModel
 from vrbci.head.models.spheres import SPHERES
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 
-MEMORY_SECONDS = 0.5  # the time constant that matches a window of one second
+MEMORY_SECONDS = 1.0  # the time constant that matches a window of two seconds
 BASELINE_SECONDS = 10
 FEWEST_CLEAN_SECONDS = 0.2  # for any map at all
 
@@ -91,14 +91,14 @@ def design_band_filter(band: Band, rate: float) -> tuple[np.ndarray, float]:
 
 
 class BandCovariance:
-    """Filters blocks to a band, and keeps their covariance over the last second and over the whole run.
+    """Filters blocks to a band, and keeps their covariance over the last seconds and over the whole run.
 
     Artefacts are left out, so that a map holds through them and resumes untainted.
 
     Attributes
     ----------
     running : RunningCovariance
-        Over about the last second.
+        Over about the last two seconds.
     bad : ndarray of bool, shape (channels,)
         The channels that are bad at present.
     projection : EyeProjection or None

@@ -52,6 +52,7 @@ class BrainMap(_ReadOnlyArrays):
     caption: str = ""  # replaces the band and method when the values are something else
     subtitle: str = ""
     covariance: np.ndarray | None = None  # (channels, channels) in µV², from which a live map was made
+    floor: float = 0.0  # a smaller value than this could be the chance of a short window, and is not painted
 
 
 @dataclass(frozen=True)

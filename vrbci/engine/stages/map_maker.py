@@ -22,7 +22,17 @@ _MOST_HEADROOM = 1.6  # the top of the scale, against the largest value
 _LEAST_SCALE_DB = 6.0
 _LEAST_SCALE = 1e-12
 _LEAST_ERROR_SCALE_MM = 40.0
-_PEAK_LEAD = 1.05  # by which a voxel must beat the peak to take its place, or the slices would jitter between equals
+# The peak is that of a slower mean, and gives way only to a clear lead, or it would jump between rival lobes.
+_PEAK_MEMORY_SECONDS = 2.5
+_PEAK_LEAD = 1.2
+_SMALL_LEAD = 1.04  # for a neighbour, or for a place that is painted while the peak is not
+_NEARBY_MM = 15.0
+_FADED_PEAK = 0.35  # a peak that has sunk to this share of the largest value gives way at once
+_LEAST_LIT_SHARE = 0.5  # of the scale
+# How many standard errors of a window's power count as more than chance.
+_ERRORS_OVER_MEDIAN = 2.0
+_ERRORS_OVER_BASELINE = 2.5
+_DB_PER_SHARE = 10 / np.log(10)
 _VOXELS_WITH_DIRECTIONS = 600
 
 
@@ -68,7 +78,8 @@ class MapMaker:
         self._shown_at = samples
         self._course = Ring(len(load_grid()), _COURSE_SECONDS * _COURSE_RATE)
         self._scale = 0.0
-        self._peak = 0
+        self._peak: int | None = None
+        self._mean_sizes = np.zeros(len(load_grid()))
 
     def make(self, inputs: MapInputs) -> BrainMap:
         """Make the map, or one without values that says why."""
@@ -97,11 +108,11 @@ class MapMaker:
         sizes = np.abs(values)
         samples = max(inputs.samples, self._shown_at)  # another thread's snapshot may have overtaken this one
         self._follow_scale(float(sizes.max()), samples, controls.relative)
-        if sizes.max() > _PEAK_LEAD * sizes[self._peak]:
-            self._peak = int(sizes.argmax())
+        floor = self._floor(sizes, inputs)
+        peak = self._follow_peak(sizes, floor, samples)
         self._extend_course(np.full_like(values, np.nan) if held else values, samples)
         self._shown_at = samples
-        focus = self._peak if controls.pinned is None else controls.pinned
+        focus = peak if controls.pinned is None else controls.pinned
         return replace(
             blank,
             values=values,
@@ -115,6 +126,7 @@ class MapMaker:
             directions=self._directions(inputs.covariance, sizes) if controls.shows_directions else None,
             filter_delay=inputs.filter_delay,
             covariance=inputs.covariance,
+            floor=floor,
         )
 
     def _values(self, inputs: MapInputs) -> np.ndarray:
@@ -131,6 +143,34 @@ class MapMaker:
         elapsed = (samples - self._shown_at) / self._rate
         sunk = min(self._scale * np.exp(-elapsed / _SINKING_SECONDS), _MOST_HEADROOM * largest)
         self._scale = max(largest, sunk, _LEAST_SCALE_DB if relative else _LEAST_SCALE)
+
+    def _follow_peak(self, sizes: np.ndarray, floor: float, samples: int) -> int:
+        """Let the peak glide to a higher neighbour, and leap only to a place that has led for a while."""
+        elapsed = (samples - self._shown_at) / self._rate
+        if self._peak is None or sizes[self._peak] < _FADED_PEAK * sizes.max():
+            self._mean_sizes = sizes.astype(float)
+            self._peak = int(sizes.argmax())
+        self._mean_sizes += -np.expm1(-elapsed / _PEAK_MEMORY_SECONDS) * (sizes - self._mean_sizes)
+        means = self._mean_sizes
+        mni = load_grid().mni
+        leader = int(means.argmax())
+        is_nearby = np.linalg.norm(mni[leader] - mni[self._peak]) < _NEARBY_MM
+        is_outshone = sizes[self._peak] <= floor < sizes[leader]
+        lead = _SMALL_LEAD if is_nearby or is_outshone else _PEAK_LEAD
+        if means[leader] > lead * means[self._peak]:
+            self._peak = leader
+        return self._peak
+
+    def _floor(self, sizes: np.ndarray, inputs: MapInputs) -> float:
+        """Give the value that a voxel must pass to be painted. A narrow band or a short window needs more."""
+        low, high = inputs.controls.band
+        window_seconds = 2 * inputs.clean_samples / self._rate  # as good as the exponential memory
+        error = 1 / np.sqrt((high - low) * window_seconds)  # of the power of noise, as a share of it
+        if inputs.controls.relative:
+            by_chance = _ERRORS_OVER_BASELINE * _DB_PER_SHARE * error
+        else:
+            by_chance = (1 + _ERRORS_OVER_MEDIAN * error) * np.median(sizes)
+        return float(max(by_chance, _LEAST_LIT_SHARE * self._scale))
 
     def _extend_course(self, values: np.ndarray, samples: int) -> None:
         due = int(samples * _COURSE_RATE / self._rate) - int(self._shown_at * _COURSE_RATE / self._rate)

@@ -189,6 +189,7 @@ _HALF_FOV_DEGREES = 14
 _NARROWEST_ASPECT = 1.12  # below it the view widens, so that the head still fits
 # Heading and pitch, in degrees.
 HEAD_VIEWS = {
+    "both": (0.0, -38.0),  # hemispheres, from above and behind
     "oblique": (-58.0, -20.0),
     "back": (0.0, -8.0),
     "left": (90.0, 0.0),

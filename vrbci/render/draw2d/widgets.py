@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from vrbci import palette
 from vrbci.engine.snapshot import Snapshot
 from vrbci.palette import ACCENT, BACKGROUND, BAD, DIM, GOOD, LINE, PANEL, TEXT, WARNING, Color, faded
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d.painter import ALIGNMENTS, LINE_HEIGHT, Painter, text_width, wrapped
+from vrbci.render.visuals.glow import scale_colors
 
 STATUS_HEIGHT = 30
 _CHIP_GAP = 6
@@ -79,13 +79,14 @@ def meter(paint: Painter, rect: Rect, share: float, color: Color) -> None:
 def color_bar(paint: Painter, rect: Rect, scale: float, unit: str, signed: bool, threshold: float = 0.0) -> None:
     """Draw an upright colour scale. The part below the threshold, which the head does not show, is faint."""
     shares = np.linspace(1, -1 if signed else 0, 64)
-    colors = np.c_[palette.map_colors(shares, signed), np.where(np.abs(shares) >= threshold, 1, 0.3)]
+    colors = np.c_[scale_colors(shares, signed, threshold), np.where(np.abs(shares) >= threshold, 1, 0.3)]
     paint.cells(rect, colors[:, None])
-    paint.text(unit, rect.x, rect.y - 18, 13, DIM)
+    for row, words in enumerate(reversed(unit.split(", "))):  # on one line, a long unit would reach the head
+        paint.text(words, rect.x, rect.y - 20 - 16 * row, 13, DIM)
     ticks = [1.0, 0.0]
     if signed:
         ticks.append(-1.0)
-    elif 0.08 < threshold < 0.92:  # nearer an end, the labels would overlap
+    elif 14 < rect.height * threshold < rect.height - 14:  # nearer an end, the labels would overlap
         ticks.append(threshold)
     for tick in ticks:
         y = rect.y + rect.height * (1 - tick) / (2 if signed else 1)

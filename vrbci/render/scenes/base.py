@@ -13,7 +13,7 @@ from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.scenes import hud
 from vrbci.render.scenes.world import World
-from vrbci.render.visuals.glow import Glow, glowing_regions
+from vrbci.render.visuals.glow import Glow, fitting_threshold, glowing_regions
 from vrbci.render.visuals.head import Head
 
 _ARROWS = {"left": ("left", "hand"), "right": ("right", "relax", "rest"), "up": ("feet",), "down": ("hand", "rest")}
@@ -89,7 +89,7 @@ class SceneView(View):
         shown = self.snapshot.map
         if shown is None or shown.values is None:
             return Glow.none()
-        glow = Glow.of_map(shown.values / shown.scale)
+        glow = Glow.of_map(shown.values / shown.scale, shown.relative, fitting_threshold(shown))
         return glow.greyed() if shown.held else glow
 
     def say(self, message: str) -> None:

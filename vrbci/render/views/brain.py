@@ -119,7 +119,7 @@ class BrainView(MapView):
             ("Hears", controls.shows_hearing, partial(self.key, "w")),
         ]
         widgets.chips(screen, modes, main.x + 24, main.bottom - 26, size=size)
-        view_count = 6 if roomy else 5
+        view_count = 7 if main.width > 720 else 5
         widgets.chips(screen, self.view_chips()[:view_count], main.right - 16, main.bottom - 26, "right", size)
 
     def draw_top_card(self, screen: Screen, rect: Rect) -> None:

@@ -1,6 +1,8 @@
 """A source map in the head, with a title, a colour bar and slices. The live brain and stills build on it."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,17 +10,24 @@ from vrbci.dsp.filters import BANDS, band_text
 from vrbci.engine.snapshot import BrainMap, Snapshot
 from vrbci.head.grid import SPACING_MM, load_grid
 from vrbci.head.inverse import METHODS
-from vrbci.palette import DIM, WHITE
+from vrbci.palette import DIM, GOOD, WHITE, faded, region_color
 from vrbci.render.core.camera import HEAD_VIEWS, Eye, Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.views.slice_panel import draw_slices, point_at
-from vrbci.render.visuals.glow import THRESHOLD, Glow
-from vrbci.render.visuals.head import CUT_REACH_MM, Head
-from vrbci.render.visuals.head_marks import electrode_labels, pick_voxel, side_marks
+from vrbci.render.visuals.depth import clarity_from
+from vrbci.render.visuals.glow import THRESHOLD, Glow, fitting_threshold
+from vrbci.render.visuals.head import Head
+from vrbci.render.visuals.head_marks import electrode_labels, side_marks
+from vrbci.render.visuals.outline import Outlines, Region
+from vrbci.render.visuals.picking import pick_voxel
+
+if TYPE_CHECKING:
+    from vrbci.decoders.interpretable.features import Feature
 
 SIDE_WIDTH = 372
+_MOST_NAMED_REGIONS = 4
 _RESTING_POINT_MM = (4.0, -18, 15)  # where the slices meet while there is no map
 _ARROW_DRAGS = {"left": (-25, 0), "right": (25, 0), "up": (0, -25), "down": (0, 25)}
 _THRESHOLD_STEPS = {"[": -0.05, "]": 0.05}
@@ -36,6 +45,25 @@ def map_title(brain_map: BrainMap) -> str:
     return band_text(brain_map.band)
 
 
+def trained_regions(snapshot: Snapshot) -> list[Region]:
+    """List the region that a scene rewards, or those that its decoder reads."""
+    state = snapshot.scene
+    if state is None:
+        return []
+    if state.feedback is not None and state.feedback.memberships is not None:
+        return [Region(state.feedback.name, state.feedback.memberships, GOOD)]
+    return decoder_regions(state.features)
+
+
+def decoder_regions(features: Sequence["Feature"]) -> list[Region]:
+    """List a decoder's regions, in the colours that they have everywhere."""
+    regions = []
+    for index, feature in enumerate(features):
+        if feature.memberships is not None:
+            regions.append(Region(feature.name, feature.memberships, region_color(index)))
+    return regions
+
+
 class MapView(View):
     """The base of views that show a source map: a head to orbit, cut and click. Subclasses lay it out.
 
@@ -46,7 +74,9 @@ class MapView(View):
     glow : Glow
         What the head shows.
     threshold : float
-        The share of the colour scale below which voxels are hidden.
+        The share of the colour scale below which voxels are hidden. It fits each map, until it is set by hand.
+    regions : list of Region
+        What is outlined.
     names_electrodes : bool
         Whether good electrodes are named too.
     """
@@ -55,7 +85,7 @@ class MapView(View):
         ("drag, wheel", "orbit and zoom; arrow keys orbit too"),
         ("click", "name a voxel; a click outside returns to the peak"),
         ("V", "next preset view"),
-        ("[  ]", "lower or raise the threshold"),
+        ("[  ]", "lower or raise the threshold; 0 fits it to the map"),
         ("X", "cut plane: sagittal, coronal, axial, none"),
         (",  .", "move the cut plane"),
         ("H  S  E", "scalp, the three shells, electrode names"),
@@ -64,7 +94,11 @@ class MapView(View):
     def __init__(self) -> None:
         self.head = Head()
         self.orbit = Orbit()
+        self.orbit.look_from("both")
         self.threshold = THRESHOLD
+        self._threshold_is_set = False
+        self.regions: list[Region] = []
+        self._outlines = Outlines()
         self.names_electrodes = False
         self.snapshot = Snapshot("waiting", "")
         self.map: BrainMap | None = None
@@ -78,8 +112,11 @@ class MapView(View):
         self.snapshot = snapshot
         self.map = snapshot.map
         self.glow = Glow.none()
+        self.regions = trained_regions(snapshot)
         shown = snapshot.map
         if shown is not None and shown.values is not None and snapshot.state != "lost":
+            if not self._threshold_is_set:
+                self.threshold = fitting_threshold(shown)
             self.glow = Glow.of_map(shown.values / shown.scale, shown.relative, self.threshold, shown.directions)
             if shown.held:
                 self.glow = self.glow.greyed()
@@ -104,21 +141,32 @@ class MapView(View):
         """Hold the focus on a clicked voxel, or with None return it to the peak."""
 
     def draw_space(self, eye: Eye) -> None:
-        """Draw the head."""
-        self.head.draw(eye, self.glow)
+        """Draw the head. A map's far side is hidden, but a model's regions all show."""
+        self.head.draw(eye, self.glow, see_through=self.map is None)
 
     def draw_head(self, screen: Screen, rect: Rect) -> None:
         """Draw the head in `rect`, with its side marks, its electrode names and a ring on a clicked voxel."""
         self._head_rect = rect
         camera = self.orbit.camera(rect.width / rect.height)
         self.draw_space(screen.eye(camera, rect))
-        side_marks(screen, camera, rect)
+        side_marks(screen, camera, rect, legend=Rect(rect.x - 30, rect.bottom - 190, 140, 190))
+        self._outlines.draw(screen, camera, rect, self.regions)
         if self.snapshot.info and self.quality is not None and self.snapshot.info.montage.placed.any():
             electrode_labels(screen, camera, rect, self.snapshot.info.montage, self.quality, self.names_electrodes)
         if self.map and self.map.pinned:
             x, y, _ = camera.project(self._focus_point, rect, screen.side)[0]
             if rect.contains(x, y):
-                screen.paint.ring(x, y, 14, WHITE, 2)
+                screen.paint.ring(x, y, 14, faded(WHITE, 0.35) if self._focus_is_hidden() else WHITE, 2)
+
+    def _focus_is_hidden(self) -> bool:
+        if self.focus is None or self.head.cut is not None:
+            return False
+        return bool(clarity_from(self.orbit.camera().position)[self.focus] == 0)
+
+    @property
+    def _is_even(self) -> bool:
+        """Whether there is a map, and nothing in it is lit."""
+        return self.map is not None and self.map.values is not None and not self.glow.strength.any()
 
     def draw_legend(self, screen: Screen, rect: Rect) -> None:
         """Draw the title and the colour bar, at the left of `rect`."""
@@ -133,6 +181,20 @@ class MapView(View):
         if shown.values is not None:
             bar = Rect(rect.x + 24, rect.bottom - 176, 14, 110)
             widgets.color_bar(screen.paint, bar, shown.scale, shown.unit, shown.relative, self.threshold)
+        self._draw_remarks(screen, rect.x + 24, rect.y + 92)
+
+    def _draw_remarks(self, screen: Screen, x: float, y: float) -> None:
+        """Name the outlines, and say why the head may look dark."""
+        for region in self.regions[:_MOST_NAMED_REGIONS]:
+            screen.paint.ring(x + 6, y, 5, region.color, 2)
+            screen.paint.text(f"Trained: {region.name}", x + 19, y, 13, region.color, most=340)
+            y += 20
+        if self.map is None or self.map.values is None or self.snapshot.state == "lost":
+            return
+        if self._is_even:
+            screen.paint.text("No place stands out", x, y, 13, DIM)
+        elif self._focus_kind() == "Peak" and self._focus_is_hidden():
+            screen.paint.text("The peak is on the far side", x, y, 13, DIM)
 
     def view_chips(self) -> list[widgets.Choice]:
         """List a button for each preset view."""
@@ -149,10 +211,7 @@ class MapView(View):
         if self.map and self.focus is not None:
             title = load_grid().name(self.focus)
             title = title[0].upper() + title[1:]
-            where = (
-                f"{'Clicked' if self.map.pinned else 'Peak'} · {load_grid().lobe[self.focus]} · "
-                f"{widgets.place_text(self._focus_point)}"
-            )
+            where = f"{self._focus_kind()} · {load_grid().lobe[self.focus]} · {widgets.place_text(self._focus_point)}"
         screen.paint.panel(rect)
         screen.paint.text(title, rect.x + 12, rect.y + 19, 16, bold=True, most=rect.width - 24)
         screen.paint.text(where, rect.x + 12, rect.y + 41, 13, DIM, most=rect.width - 24)
@@ -160,6 +219,14 @@ class MapView(View):
         draw_slices(screen, self.head.slices, self._slice_rect, self._focus_point, self.focus is not None)
         top = self._slice_rect.bottom + 10
         return Rect(rect.x + 12, top, rect.width - 24, rect.bottom - top - 10)
+
+    def _focus_kind(self) -> str:
+        """Say why the slices are where they are. Only a lit voxel is called a peak."""
+        if self.map is not None and self.map.pinned:
+            return "Clicked"
+        if self.focus is not None and self.glow.strength[self.focus] > 0:
+            return "Peak"
+        return "Below threshold"
 
     def key(self, name: str) -> None:
         """Handle the keys that `keys` lists."""
@@ -169,6 +236,9 @@ class MapView(View):
             self.orbit.next_view()
         elif name in _THRESHOLD_STEPS:
             self.threshold = float(np.clip(self.threshold + _THRESHOLD_STEPS[name], 0, 0.95))
+            self._threshold_is_set = True
+        elif name == "0":
+            self._threshold_is_set = False
         elif name in _ZOOM_STEPS:
             self.orbit.zoom(_ZOOM_STEPS[name])
         elif name == "x":
@@ -215,9 +285,5 @@ class MapView(View):
         if point is not None:
             self.pin(grid.nearest(point))
         elif rect.contains(x, y):
-            allowed = np.ones(len(grid), bool)
-            if self.head.cut is not None:
-                axis, at = self.head.cut
-                allowed = np.abs(grid.mni[:, axis] - at) < CUT_REACH_MM
             camera = self.orbit.camera(rect.width / rect.height)
-            self.pin(pick_voxel(camera, rect, x, y, self.glow.strength > 0, allowed))
+            self.pin(pick_voxel(camera, rect, x, y, self.glow, self.head.cut))

@@ -2,23 +2,26 @@
 
 import numpy as np
 
-from vrbci.palette import DIM, WHITE, faded
+from vrbci.palette import DIM, LINE, WHITE, Color, faded
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.visuals.slices import Slices
 
 _MIDDLE = np.array([0.0, -18.0, 6.0])
-_SPAN_MM = 188.0
+_SPAN_MM = 184.0
+_LETTERS_HEIGHT = 13  # they have a row of their own, where no brain or crosshair reaches
 # For each slice: the axis that it cuts, those across and up, and the marks at its two sides.
 _PLANES = ((0, 1, 2, "P", "A"), (1, 0, 2, "L", "R"), (2, 0, 1, "L", "R"))
 
 
 def _squares(rect: Rect) -> list[Rect]:
-    side = min(rect.width / 3, rect.height)
+    side = min(rect.width / 3 - 6, rect.height - _LETTERS_HEIGHT)
     return [Rect(rect.x + rect.width * (i + 0.5) / 3 - side / 2, rect.y, side, side) for i in range(3)]
 
 
-def draw_slices(screen: Screen, slices: Slices, rect: Rect, point: np.ndarray, crosshair: bool = True) -> None:
+def draw_slices(
+    screen: Screen, slices: Slices, rect: Rect, point: np.ndarray, crosshair: bool = True, color: Color = WHITE
+) -> None:
     """Draw the sagittal, coronal and axial slices through an MNI point, side by side."""
     squares = _squares(rect)
     for square, (axis, across, up, _, _) in zip(squares, _PLANES, strict=True):
@@ -31,10 +34,13 @@ def draw_slices(screen: Screen, slices: Slices, rect: Rect, point: np.ndarray, c
     for square, (_, across, up, first, second) in zip(squares, _PLANES, strict=True):
         x, y = square.centre + (point - _MIDDLE)[[across, up]] * [1, -1] * square.width / _SPAN_MM
         if crosshair:
-            screen.paint.rect(Rect(x, square.y + 2, 1, square.height - 4), faded(WHITE, 0.4))
-            screen.paint.rect(Rect(square.x + 2, y, square.width - 4, 1), faded(WHITE, 0.4))
-        screen.paint.text(first, square.x + 8, square.bottom - 5, 12, DIM)
-        screen.paint.text(second, square.right - 8, square.bottom - 5, 12, DIM, "right")
+            screen.paint.rect(Rect(x, square.y + 2, 1, square.height - 4), faded(color, 0.5))
+            screen.paint.rect(Rect(square.x + 2, y, square.width - 4, 1), faded(color, 0.5))
+        middle = square.centre[0]
+        row = square.bottom + _LETTERS_HEIGHT / 2 + 1
+        screen.paint.text(first, middle - 22, row, 11, DIM, "centre")
+        screen.paint.rect(Rect(middle - 13, row, 26, 1), LINE)
+        screen.paint.text(second, middle + 22, row, 11, DIM, "centre")
 
 
 def point_at(rect: Rect, point: np.ndarray, x: float, y: float) -> np.ndarray | None:

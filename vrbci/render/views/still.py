@@ -8,12 +8,13 @@ from vrbci.analysis.localize import Localization
 from vrbci.dsp.quality import Quality
 from vrbci.engine.snapshot import BrainMap, Snapshot
 from vrbci.head.grid import load_grid
-from vrbci.palette import DIM, WARNING, map_colors
+from vrbci.palette import DIM, WARNING
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import widgets
 from vrbci.render.draw2d.painter import Painter
 from vrbci.render.views.map import SIDE_WIDTH, MapView
+from vrbci.render.visuals.glow import scale_colors
 from vrbci.reports.regions import region_rows
 
 _ROW_HEIGHT = 45
@@ -79,7 +80,7 @@ class StillView(MapView):
             share = row["peak"] / self.map.scale
             paint.text(load_grid().name(row["voxel"]), table.x, y, 14, most=table.width - 70)
             paint.text(widgets.figure(row["peak"]), table.right, y, 14, DIM, "right")
-            red, green, blue = map_colors(np.array(share), self.map.relative)
+            red, green, blue = scale_colors(np.array(share), self.map.relative, self.threshold)
             widgets.meter(paint, Rect(table.x, y + 14, table.width, 5), abs(share), (red, green, blue, 1.0))
 
     def _draw_footer(self, paint: Painter, rect: Rect) -> None:

@@ -13,8 +13,38 @@ from vrbci.palette import Color
 if TYPE_CHECKING:
     from vrbci.decoders.interpretable.features import Feature
     from vrbci.decoders.online.decoder import Decision
+    from vrbci.engine.snapshot import BrainMap
 
 THRESHOLD = 0.35  # the share of the colour scale below which a voxel is hidden
+_MOST_LIT = 0.15  # the share of the voxels that a map lights, until its threshold is set by hand
+_LEAST_CONTRAST = 1.25  # power against the median voxel's. Evenly active cortex stays below it.
+_LEAST_ROOM = 0.3  # of the scale, from the smallest ball to the largest: what barely stands out stays small
+_LARGEST_RADIUS_MM = 3.9
+
+
+def fitting_threshold(brain_map: "BrainMap") -> float:
+    """Choose the share of the scale above which a map's voxels stand out from the rest, and from chance."""
+    if brain_map.values is None or brain_map.caption:  # a captioned map is not of activity
+        return THRESHOLD
+    sizes = np.sort(np.abs(brain_map.values))
+    floor = max(brain_map.floor, sizes[int((1 - _MOST_LIT) * len(sizes))])
+    if not brain_map.relative:
+        floor = max(floor, _LEAST_CONTRAST * sizes[len(sizes) // 2])
+    return float(np.clip(floor / brain_map.scale, THRESHOLD, 1))
+
+
+def strength_of(shares: np.ndarray, threshold: float) -> np.ndarray:
+    """Say how far shares of the scale rise above the threshold, from 0 to 1."""
+    room = max(1 - threshold, _LEAST_ROOM)
+    return np.clip((np.minimum(np.abs(shares), 1) - threshold) / room, 0, 1)
+
+
+def scale_colors(shares: np.ndarray, signed: bool, threshold: float) -> np.ndarray:
+    """Give RGB colours for shares of the scale. A high threshold takes the colours along, or all would be yellow."""
+    if threshold > THRESHOLD:
+        below = THRESHOLD * np.minimum(np.abs(shares) / threshold, 1)
+        shares = np.sign(shares) * (below + (1 - THRESHOLD) * strength_of(shares, threshold))
+    return palette.map_colors(shares, signed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +79,7 @@ class Glow:
         directions: np.ndarray | None = None,
     ) -> "Glow":
         """Colour a source map, given as shares of its scale: from 0 to 1, or from −1 when signed."""
-        strength = np.clip((np.abs(shares) - threshold) / (1 - threshold), 0, 1)
-        return cls(palette.map_colors(shares, signed), strength, directions)
+        return cls(scale_colors(shares, signed, threshold), strength_of(shares, threshold), directions)
 
     @classmethod
     def of_regions(cls, memberships: Sequence[np.ndarray], colors: Sequence[Color]) -> "Glow":
@@ -59,6 +88,11 @@ class Glow:
             return cls.none()
         stacked = np.array(memberships)
         return cls(np.array(colors)[stacked.argmax(0), :3], np.clip(stacked.max(0), 0, 1))
+
+    @property
+    def radii(self) -> np.ndarray:
+        """Each ball's radius, in millimetres."""
+        return _LARGEST_RADIUS_MM * (0.2 + 0.8 * np.sqrt(self.strength))
 
     def greyed(self) -> "Glow":
         """Drain the colour, so that a map that is held is plainly not live."""

@@ -10,6 +10,7 @@ from vrbci.head.models.spheres import CENTRE
 from vrbci.head.montage import Montage
 from vrbci.render.core.camera import Eye
 from vrbci.render.visuals.cones import Cones
+from vrbci.render.visuals.depth import clarity_from
 from vrbci.render.visuals.glass import NO_CUT, Glass
 from vrbci.render.visuals.glow import Glow, glowing_regions
 from vrbci.render.visuals.head_marks import electrode_places, side_marks
@@ -19,7 +20,6 @@ from vrbci.render.visuals.spheres import Spheres
 __all__ = ["CUT_REACH_MM", "Glow", "Head", "glowing_regions", "side_marks"]
 
 CUT_REACH_MM = 3.6  # voxels this near a cut plane lie on it
-_LARGEST_RADIUS_MM = 3.9
 _GOOD_ELECTRODE_MM = 2.3
 _BAD_ELECTRODE_MM = 4.2
 _ARROW_HEAD_MM = 4.2
@@ -67,7 +67,9 @@ class Head:
         radii = np.where(codes[montage.placed] > 1, _BAD_ELECTRODE_MM, _GOOD_ELECTRODE_MM)
         self._electrodes = np.c_[electrode_places(montage), radii, colors[montage.placed]]
 
-    def draw(self, eye: Eye, glow: Glow, lattice: bool = True, behind_solids: bool = False) -> None:
+    def draw(
+        self, eye: Eye, glow: Glow, lattice: bool = True, behind_solids: bool = False, see_through: bool = True
+    ) -> None:
         """Draw the head.
 
         Parameters
@@ -80,6 +82,8 @@ class Head:
             Whether hidden voxels on the near side show as faint dots.
         behind_solids : bool
             Whether what is already drawn can hide the voxels.
+        see_through : bool
+            Whether the far side shows. If not, deep voxels are faint, and those behind them are hidden.
         """
         mni = load_grid().mni
         position = eye.position
@@ -93,14 +97,21 @@ class Head:
 
         # Far voxels are dimmer, which tells inside from in front.
         nearness_mm = (mni - CENTRE) @ eye.view[2, :3] / np.linalg.norm(eye.view[2, :3])
-        fade = np.clip(0.86 + nearness_mm[shown] / 260, 0.55, 1)
-        size = np.sqrt(glow.strength[shown])
-        radii = _LARGEST_RADIUS_MM * (0.2 + 0.8 * size)
-        colors = np.c_[glow.colors[shown], (0.4 + 0.58 * size) * fade]
+        clarity = np.clip(0.86 + nearness_mm / 260, 0.55, 1)
+        is_near = nearness_mm > 0
+        radii = glow.radii
+        if not see_through and self.cut is None:
+            clarity = clarity_from(position)
+            is_near = clarity == 1
+            shown &= clarity > 0
+            radii = radii * (0.5 + 0.5 * clarity)
+        radii = radii[shown]
+        opacity = (0.4 + 0.58 * np.sqrt(glow.strength)) * clarity
+        colors = np.c_[glow.colors[shown], opacity[shown]]
 
         spheres = [self._facing_electrodes(position, plane)]
         if lattice and self.cut is None:
-            dots = mni[~shown & (nearness_mm > 0)]
+            dots = mni[~shown & is_near]
             spheres.append(np.c_[dots, np.tile(_LATTICE_DOT, (len(dots), 1))])
         if glow.directions is None:
             spheres.append(np.c_[mni[shown], radii, colors])

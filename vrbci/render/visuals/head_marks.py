@@ -1,11 +1,10 @@
-"""Where the 3D head meets the flat screen: labels over it, and the voxel under the mouse."""
+"""Where the 3D head meets the flat screen: the labels over it."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from vrbci import palette
-from vrbci.head.grid import load_grid
 from vrbci.head.models.spheres import CENTRE
 from vrbci.head.montage import Montage
 from vrbci.head.surfaces import on_scalp
@@ -14,8 +13,6 @@ from vrbci.render.core.camera import Camera, Rect
 from vrbci.render.core.screen import Screen
 
 _HEAD_RADIUS_MM = 113
-_NEAR_MISS_MM = 3.6
-_FAR_MISS_MM = 5.5
 
 
 @lru_cache(maxsize=8)
@@ -24,8 +21,11 @@ def electrode_places(montage: Montage) -> np.ndarray:
     return on_scalp(montage.positions[montage.placed])
 
 
-def side_marks(screen: Screen, camera: Camera, rect: Rect, size: float = 20) -> None:
-    """Write L and R beside the head. Seen from the side they would lie on it, so then words name that side."""
+def side_marks(screen: Screen, camera: Camera, rect: Rect, size: float = 20, legend: Rect | None = None) -> None:
+    """Write L and R beside the head. Seen from the side they would lie on it, so then words name that side.
+
+    A letter that would fall on the `legend` goes above it.
+    """
     left, right, middle = camera.project([[-100, -16, 5], [100, -16, 5], [0, -16, 5]], rect)
     across = right[:2] - left[:2]
     radius = _HEAD_RADIUS_MM * rect.height / (2 * middle[2] * np.tan(np.radians(camera.fov / 2)))
@@ -37,6 +37,8 @@ def side_marks(screen: Screen, camera: Camera, rect: Rect, size: float = 20) -> 
     for letter, sign in (("L", -1), ("R", 1)):
         x, y = middle[:2] + sign * (radius + 0.3 * size) * across / np.hypot(*across)
         x, y = np.clip([x, y], [rect.x + size / 2, rect.y + size], [rect.right - size / 2, rect.bottom - size])
+        if legend is not None and legend.inset(-size / 2).contains(x, y):
+            y = legend.y - size / 2
         screen.paint.text(letter, float(x), float(y), size, TEXT, "centre", bold=True)
 
 
@@ -58,14 +60,3 @@ def electrode_labels(
     for label, poor, (x, y, _) in zip(labels[named], bad[named], on_screen, strict=True):
         if rect.inset(16).contains(x, y):
             screen.paint.text(str(label), x, y - 19, 13, palette.BAD if poor else DIM, "centre", bold=bool(poor))
-
-
-def pick_voxel(camera: Camera, rect: Rect, x: float, y: float, visible: np.ndarray, allowed: np.ndarray) -> int | None:
-    """Find the nearest visible voxel under the mouse or, failing that, the nearest allowed one."""
-    across, down, distance = camera.project(load_grid().mni, rect).T
-    per_mm = rect.height / (2 * distance * np.tan(np.radians(camera.fov / 2)))
-    miss = np.hypot(across - x, down - y) / per_mm
-    for candidates in (allowed & visible & (miss < _NEAR_MISS_MM), allowed & (miss < _FAR_MISS_MM)):
-        if candidates.any():
-            return int(np.where(candidates, distance, np.inf).argmin())
-    return None
