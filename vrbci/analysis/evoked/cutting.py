@@ -18,7 +18,7 @@ class Cut(NamedTuple):
     condition: int
     data: np.ndarray | None  # (channels, times) in µV, filtered and uncleaned; None if it is spoiled or incomplete
     bad: np.ndarray  # the channels that were bad at the time
-    count: int = 1  # the trials in it, which is more than one for a stored average
+    trials: int = 1  # more than one in a stored average
 
 
 class TrialCutter:

@@ -85,7 +85,7 @@ def p_of_currents(data: np.ndarray, weights: np.ndarray, kernel: np.ndarray) -> 
     for time in range(data.shape[2]):
         moment = np.ascontiguousarray(data[:, :, time])
         # This factor has the trials' sum of squares, in no more rows than there are channels.
-        mean_square = _power(np.linalg.qr(moment, mode="r"), by_axis).sum(axis=0) / len(moment)
+        mean_square = _power(np.linalg.qr(moment).R, by_axis).sum(axis=0) / len(moment)
         scale = 1 / np.maximum(mean_square, 1e-20)
         averages = permuted @ moment
         observed[:, time] = _power(averages[:1], by_axis)[0] * scale

@@ -107,7 +107,7 @@ def gather_trials(
     for index, name in enumerate(query.events):
         found = sum(cut.condition == index for cut in cuts)
         _require_enough(name, int((conditions == index).sum()), found, 1 if is_averaged else fewest)
-    counts = np.array([cut.count for cut in whole])[good]
+    counts = np.array([cut.trials for cut in whole])[good]
     rejected = len(cuts) - len(conditions)
     return Trials(query, epoch, montage, data[good], conditions, counts, bad, rejected, projection, is_averaged)
 

@@ -1,5 +1,6 @@
 """Time along a plot: its ticks, its cursor, and the buttons and keys that move that."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -79,7 +80,7 @@ def latency_text(seconds: float) -> str:
 
 def move_by_key(cursor: Cursor, name: str) -> bool:
     """Act on one of `CURSOR_KEYS`, and tell whether it was one."""
-    actions = {
+    actions: dict[str, Callable[[], None]] = {
         "space": cursor.toggle,
         "left": partial(cursor.move, -1),
         "right": partial(cursor.move, 1),

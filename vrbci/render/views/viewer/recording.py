@@ -197,7 +197,7 @@ class RecordingView(MapView):
     def key(self, name: str) -> None:
         """Act on one of `keys`."""
         browser = self.browser
-        actions = {
+        actions: dict[str, Callable[[], None]] = {
             "pageup": partial(browser.turn_page, -1),
             "pagedown": partial(browser.turn_page, 1),
             "m": browser.next_marker,

@@ -123,7 +123,7 @@ def _artefact_spans(page: Page) -> list[tuple[float, float, str]]:
     times = page.times[points]
     spans = []
     for first, stop in np.flatnonzero(np.diff(np.r_[0, codes > Artefact.SETTLING, 0])).reshape(-1, 2):
-        commonest = Artefact(np.bincount(codes[first:stop]).argmax())
+        commonest = Artefact(int(np.bincount(codes[first:stop]).argmax()))
         spans.append((float(times[first]), float(times[stop - 1]), WORDS[commonest]))
     return spans
 
