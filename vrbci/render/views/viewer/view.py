@@ -1,5 +1,6 @@
 """The viewer's window: a tab for the recording, and one for each event."""
 
+from concurrent.futures import wait
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -23,6 +24,7 @@ _HEADER_HEIGHT = 42
 _TAB_SIZE = 12
 _LONGEST_TAB = 22  # characters
 _MESSAGE_SECONDS = 4
+_WAITING_FRAME_SECONDS = 0.1  # frames at the full rate would keep the interpreter from the analysis
 _TAB_KEYS = (("R  N", "the recording; the next event"),)
 
 
@@ -107,7 +109,7 @@ class ViewerView(View):
     def _show_answer(self) -> None:
         title = self._query.title
         answer = self._responses.ask(self._query)
-        self._is_working = not answer.done()
+        self._is_working = not wait([answer], _WAITING_FRAME_SECONDS).done
         if self._is_working:
             self._event_view.show(title, None)
         elif isinstance(answer.exception(), UserError):
