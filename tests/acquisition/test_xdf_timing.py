@@ -57,3 +57,17 @@ def test_integers_are_scaled_by_their_factor(tmp_path):
 )
 def test_real_senders_jitter_is_no_loss(data, name, breaks):
     assert len(read_recording(data / f"formats/xdf/{name}.xdf").breaks) == breaks
+
+
+def test_markers_and_gaps_keep_their_samples_where_our_own_stamps_are_uneven(tmp_path):
+    steps = np.r_[np.ones(100), np.full(20, 0.25), np.ones(130)]  # as after a sender's stall
+    times = np.cumsum(steps) / 250
+    file = XdfWriter(tmp_path / "r.xdf")
+    eeg = file.add_stream("amp", "EEG", 250, "float32", [Channel("Cz", "EEG", "uV")], vrbci='{"format": 1}')
+    markers = file.add_stream("vrbci-markers", "Markers", 0, "string", [Channel()])
+    file.add_samples(eeg, times, 20 * np.sin(np.arange(250))[:, None])
+    file.add_samples(markers, times[[90, 130]], ["cue", "vrbci/gap"])
+    file.finish()
+    file.close()
+    recording = read_recording(tmp_path / "r.xdf")
+    assert recording.breaks == [130] and round(recording.events[0].sample) == 90

@@ -81,8 +81,8 @@ def test_a_mixture_of_spellings_is_one_unit(clinic):
 
 @pytest.mark.parametrize(("name", "left"), [("train_status_and_note.bdf", "1"), ("train_numeric.set", "1.0")])
 def test_numeric_events_train_a_decoder(clinic, tmp_path, name, left):
-    flags = ("--event", f"{left}=left", "--event", "2=right", "--pick", "C3,C4")
-    found = result("train", "bandpower-rules", clinic / name, *flags, "-o", tmp_path / "m.vrbci")
+    flags = ("--event", f"{left}=left", "--event", "2=right")
+    found = result("train", "csp", clinic / name, *flags, "-o", tmp_path / "m.vrbci")
     assert found["cv"]["trials"] == 15
 
 

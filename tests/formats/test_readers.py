@@ -312,3 +312,12 @@ def test_a_column_of_triggers_does_not_hide_one_of_markers(tmp_path):
 def test_times_under_other_headings_and_in_days_give_the_rate(tmp_path, heading, first, second):
     rows = [[first + second * row / RATE, *values] for row, values in enumerate(EEG.T)]
     assert read_recording(made.table(tmp_path / "a.csv", [[heading, *LABELS], *rows])).rate == RATE
+
+
+def test_channels_that_a_file_marks_as_bad_are_named_and_an_average_leaves_them_out(tmp_path):
+    raw = made.raw()
+    raw.info["bads"] = ["Cz"]
+    continuous = read_recording(made.fif(tmp_path / "a_raw.fif", raw))
+    average = read_recording(made.fif(tmp_path / "a-ave.fif", mne.EvokedArray(raw.get_data(), raw.info)))
+    assert continuous.extras["marked_bad"] == average.left_out == ["Cz"] and continuous.left_out == []
+    assert "Cz as bad" in continuous.notes[0]

@@ -42,6 +42,7 @@ class Extras(TypedDict, total=False):
     settings: dict[str, Any]  # the JSON that vrbci stores in its own recordings
     epochs: tuple[float, float]  # where each epoch starts and ends, in seconds from its event
     symbols: list[list[str]]  # a speller's matrix, by row
+    marked_bad: list[str]  # the channels that the file itself calls bad, by its own labels
     averaged: dict[str, int]  # in a file of averages, how many trials went into each
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vrbci.errors import first_line
+from vrbci.errors import first_line, listing
 from vrbci.formats.channels import UNUSED, Channel, ReadOptions
 from vrbci.formats.electrodes import place_own_positions
 from vrbci.formats.marker_names import shorten_numbers
@@ -83,10 +83,24 @@ def read_table(path: Path, options: ReadOptions) -> Table:
     if file_format is opening.MATLAB:
         table.events = [replace(event, name=shorten_numbers(event.name)) for event in table.events]
     table.notes += notes
+    _heed_bad_channels(table, info["bads"])
     if CUT_SHORT not in table.notes and any(_SIGNS_OF_A_CUT.search(str(each.message)) for each in complaints):
         table.notes.append(CUT_SHORT)
     weakref.finalize(table, lambda kept: None, scratch)  # the folder lasts as long as the table
     return table
+
+
+def _heed_bad_channels(table: Table, labels: list[str]) -> None:
+    """Name the EEG that a file marks as bad. An average leaves it out, since no check of ours can judge one."""
+    bad = [channel.label for channel in table.channels if channel.is_eeg and channel.label in labels]
+    if not bad:
+        return
+    table.extras["marked_bad"] = bad
+    outcome = "vrbci goes by its own checks"
+    if "averaged" in table.extras:
+        table.channels = [replace(each, kind=UNUSED) if each.label in bad else each for each in table.channels]
+        outcome = "what is bad was left out"
+    table.notes.append(f"The file marks {listing(bad)} as bad; {outcome}.")
 
 
 def _make_readable(path: Path, file_format: Format, scratch: _Scratch) -> Path:

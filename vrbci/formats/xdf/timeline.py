@@ -1,7 +1,7 @@
 """Time against sample index in an XDF stream, so that markers are placed by time and not by count."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,6 +14,7 @@ from vrbci.formats.xdf.losses import JUMP_SECONDS, LossFinder, Run
 
 _POOL_SECONDS = 5
 _PAUSE_SAMPLES = 1.5
+_MOST_BEND_SAMPLES = 0.2
 
 
 @dataclass
@@ -128,9 +129,16 @@ class Timeline:
             self._placed += len(run.stamps)
 
     def _add_corners(self, first_sample: int, stamps: np.ndarray) -> None:
-        """Keep the stamps at both ends of a run, and on both sides of any pause in it."""
+        """Keep the stamps at both ends of a run, on both sides of any pause in it, and wherever they bend."""
         pauses = np.flatnonzero(np.diff(stamps) > _PAUSE_SAMPLES / self._rate)
-        for corner in sorted({0, len(stamps) - 1, *pauses, *(pauses + 1)}):
+        corners = sorted({0, len(stamps) - 1, *pauses, *(pauses + 1)})
+        while True:
+            bends = np.abs(stamps - np.interp(np.arange(len(stamps)), corners, stamps[corners])) * self._rate
+            worst = int(bends.argmax())
+            if not bends[worst] > _MOST_BEND_SAMPLES or worst in corners:
+                break
+            insort(corners, worst)
+        for corner in corners:
             self._segments[-1].append(_Pool(first_sample + corner, stamps[corner], 1))
 
     def _add_to_pool(self, first_sample: int, stamps: np.ndarray) -> None:

@@ -2,6 +2,7 @@
 
 import importlib.util
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -125,12 +126,13 @@ def _open_fif(path: Path, shown: Path) -> "BaseRaw | BaseEpochs | list[Evoked]":
     except (ValueError, TypeError) as error:
         if "Split raw file" in str(error):
             raise FileNotFoundError("the next part of the split recording") from error
+        with suppress(Exception):  # tried first, since `what` reads the file with every reader in turn
+            averages = mne.read_evokeds(path, allow_maxshield="yes")
+            if averages:
+                return [average for average in averages if average.kind == "average"]
         content = mne.what(path)
         if content == "epochs":
             return mne.read_epochs(path, preload=False)
-        if content == "evoked":
-            averages = mne.read_evokeds(path, allow_maxshield="yes")
-            return [average for average in averages if average.kind == "average"]
         if content not in ("unknown", "raw"):
             raise UserError(f"{shown} is MNE's '{content}' file, and holds no EEG. Give a recording.") from error
         if "No raw data" in str(error) or "Could not find measurement" in str(error):
