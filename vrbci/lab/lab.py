@@ -11,50 +11,77 @@ import numpy as np
 from vrbci.dsp.quality import is_bad
 from vrbci.engine.commands import EngineHandle
 from vrbci.engine.snapshot import Snapshot
+from vrbci.errors import UserError
 from vrbci.head.grid import load_grid
-from vrbci.head.inverse import Inverse
-from vrbci.head.models.spheres import CENTRE
+from vrbci.head.hearing import Hearing
+from vrbci.head.inverse import METHODS, Inverse
+from vrbci.head.models.base import HeadModel
+from vrbci.head.models.spheres import CENTRE, SPHERES
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
 from vrbci.head.resolution import resolution_map
 from vrbci.lab.answers import ANSWERS
-from vrbci.lab.bench import MOST_DIPOLES, PEAK, Dipole, Estimate, estimate, inverse_for
+from vrbci.lab.bench import MOST_DIPOLES, PEAK, Dipole, DipoleSimulation, Estimate, estimate, inverse_for
+from vrbci.lab.experiments import Scores, decoder_scores, hearing_of, tested_response
 from vrbci.lab.furia_steps import FuriaSteps, furia_steps
-from vrbci.lab.lesson import LIVE_ANSWER, Lesson, Step
+from vrbci.lab.heads import HEAD_TITLES
+from vrbci.lab.lesson import CUTS, FURIA_VIEWS, LIVE_ANSWER, Lesson, Step
 
 Result = TypeVar("Result")
 
-_KEPT_RESULTS = 10
+ONE_METHOD_VIEWS = ("heads", "finding", "hearing")
+_KEPT_RESULTS = 16
 _WAIT_SECONDS = 0.01  # the longest that a frame waits for a slow result
 _SPARE_PLACES = ((46, -25, 50), (11, -88, 15), (32, 45, 22))
 
 
 @dataclass(eq=False)
 class Reading:
-    """What there is to draw. An estimate is None while its inverse is being built."""
+    """What there is to draw. An estimate is None while it is being computed."""
 
     montage: Montage | None = None
     scalp: np.ndarray = field(default_factory=lambda: np.zeros(0))
     traces: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
-    estimates: dict[str, Estimate | None] = field(default_factory=dict)
+    estimates: dict[str, Estimate | None] = field(default_factory=dict)  # by method, or by head
     live: Snapshot | None = None
+    verdict: str = ""  # on the estimate, in a few words
+    hearing: Hearing | None = None
+    scores: Scores | None = None
+
+
+def _or_refusal(make: Callable[[DipoleSimulation], Result], bench: DipoleSimulation) -> Result | str:
+    """Give what `make` finds, or the words with which it refuses this bench."""
+    try:
+        return make(bench)
+    except UserError as error:
+        return str(error)
 
 
 class Lab:
     """A student's place in a lesson, with their bench and its estimates.
 
     Slow results are made on another thread, and are None until then, unless `patient`.
-    `start_engine` opens the student's own source when a step first needs it. Whoever gave it closes that engine.
+    `start_engine` opens the student's own source when a step first needs it, or the source that it is given in its
+    place. Whoever gave it closes those engines. `head` is the one that lessons mean by "chosen".
     """
 
     def __init__(
-        self, lesson: Lesson, start_engine: Callable[[], EngineHandle], patient: bool = False, seed: int = 0
+        self,
+        lesson: Lesson,
+        start_engine: Callable[..., EngineHandle],
+        patient: bool = False,
+        seed: int = 0,
+        head: HeadModel = SPHERES,
     ) -> None:
         self._start_engine = start_engine
+        self.head = head
         self._patient = patient
         self._rng = np.random.default_rng(seed)
-        self._pool = ThreadPoolExecutor(1, "vrbci-lab")
+        self._pool = ThreadPoolExecutor(2, "vrbci-lab")  # a slow answer must not hold up the map
+        self._latest: dict[str, Hashable] = {}  # the key that was last asked for, of each kind
         self._results: dict[Hashable, Future[Any]] = {}  # the least recently used comes first
         self.engine: EngineHandle | None = None
+        self.fault = ""  # why a source that the student opened gives no EEG
+        self._student_chose = False
         self._reading = Reading()
         self._reading_key: object = None  # what `_reading` was made from
         self.misses: list[float] = []
@@ -63,7 +90,7 @@ class Lab:
     def open(self, lesson: Lesson) -> None:
         """Begin a lesson at its first step."""
         self.lesson = lesson
-        self._benches = lesson.benches()
+        self._benches = [bench.in_head(self.head) for bench in lesson.benches()]
         self.go_to(0)
 
     def go_to(self, number: int) -> None:
@@ -71,12 +98,54 @@ class Lab:
         self.number = int(np.clip(number, 0, len(self._benches) - 1))
         self.bench = self._benches[self.number]
         self.view = self.step.view
+        self.cut = CUTS.index(self.step.cut) if self.step.cut else None  # an MNI axis
+        self._touched = 0
         self.revealed = False
         self.hidden: Dipole | None = None
         if self.view == "quiz":
             self.hide_dipole()
-        elif self.view == "own" and self.engine is None:
+        elif self.view == "own" and self.engine is None and not self._student_chose:
             self.engine = self._start_engine()
+
+    def open_source(self, source: str) -> None:
+        """Show another recording or stream. If it cannot be opened, `fault` says why and the lab goes on."""
+        self._student_chose = True
+        self.engine = None
+        self.fault = ""
+        try:
+            self.engine = self._start_engine(source)
+        except UserError as error:
+            self.fault = str(error)
+
+    def live_snapshot(self) -> Snapshot | None:
+        """Give the state of the student's source, or None if there is none."""
+        if self.engine is None:
+            return None
+        try:
+            return self.engine.snapshot()
+        except UserError as error:
+            if not self._student_chose:
+                raise
+            self.engine = None
+            self.fault = str(error)
+            return None
+
+    @property
+    def movable(self) -> list[Dipole]:
+        """The dipoles that are on the screen, for the student to move."""
+        if self.view in ("resolution", "own", *FURIA_VIEWS):
+            return []
+        return self.bench.dipoles[:1] if self.view == "hearing" else self.bench.dipoles
+
+    @property
+    def touched(self) -> int | None:
+        """The index of the dipole that was last moved. The slices and the cut pass through it."""
+        return min(self._touched, len(self.movable) - 1) if self.movable else None
+
+    def next_cut(self) -> None:
+        """Go on to the next cut: sagittal, coronal, axial, none."""
+        axis = 0 if self.cut is None else self.cut + 1
+        self.cut = axis if axis < len(CUTS) else None
 
     @property
     def step(self) -> Step:
@@ -100,8 +169,17 @@ class Lab:
         except TimeoutError:
             return None
 
-    def _inverse(self, montage: Montage, method: str, out: np.ndarray) -> Inverse | None:
-        key = montage, method, self.bench.regularization, tuple(out.tolist())
+    def _for_bench(self, kind: str, make: Callable[[DipoleSimulation], Result]) -> Result | None:
+        """Give what `make` finds for the bench as it stands. Work that waits for an earlier bench is dropped."""
+        key = (kind, self.bench.model_dump_json())
+        earlier = self._latest.get(kind)
+        if earlier != key and earlier in self._results and self._results[earlier].cancel():
+            del self._results[earlier]
+        self._latest[kind] = key
+        return self._later(key, partial(make, self.bench))
+
+    def _inverse(self, montage: Montage, method: str, out: np.ndarray, bench: DipoleSimulation) -> Inverse | None:
+        key = montage, method, bench.regularization, tuple(out.tolist()), bench.assumed, bench.eyes_removed
         return self._later(key, lambda: inverse_for(*key))
 
     def change(self, **changes: Any) -> None:
@@ -115,6 +193,7 @@ class Lab:
         update = {name: tuple(value.tolist()) for name, value in changes.items()}
         dipoles = list(self.bench.dipoles)
         dipoles[index] = dipoles[index].model_copy(update=update)
+        self._touched = index
         self.change(dipoles=dipoles)
 
     def add_dipole(self) -> None:
@@ -156,7 +235,7 @@ class Lab:
         self.revealed = True
 
     def answer(self) -> str | None:
-        """Give the step's answer in words, or None while it is being computed."""
+        """Answer the step's question about what is on the screen, or give None while it is being computed."""
         if self.view == "quiz":
             return self._quiz_answer()
         name = self.step.answer
@@ -164,8 +243,9 @@ class Lab:
             return self._live_answer()
         if not name:
             return ""
-        bench = self._benches[self.number]
-        return self._later((name, bench.model_dump_json()), partial(ANSWERS[name], bench))
+        if self.view == "resolution" and self.step.view != "resolution":
+            return "Turn Resolution map off to see this answer."
+        return self._for_bench(name, partial(_or_refusal, ANSWERS[name]))
 
     def _quiz_answer(self) -> str:
         if not self.misses:
@@ -173,12 +253,13 @@ class Lab:
         return f"{self.misses[-1]:.0f} mm off. Your mean over {len(self.misses)}: {np.mean(self.misses):.0f} mm."
 
     def _live_answer(self) -> str:
-        found = None
-        if self.view == "own":
-            found = next(iter(self.read().estimates.values()), None)
-        if found is None:
-            return "There is no clean map yet."
-        return f"Now in the {load_grid().name(int(found.activity.argmax()))}."
+        estimates = self.read().estimates if self.view == "own" else {}
+        lines = []
+        for method, found in estimates.items():
+            if found is not None:
+                opening = f"{METHODS[method]}:" if len(estimates) > 1 else "Now"
+                lines.append(f"{opening} in the {load_grid().name(int(found.activity.argmax()))}.")
+        return "\n".join(lines) or "There is no clean map yet."
 
     def furia(self) -> FuriaSteps | None:
         """Give the steps by which FuRIA learns its regions, or None while they are being computed."""
@@ -200,18 +281,54 @@ class Lab:
         reading = Reading(bench.montage, traces[:, PEAK], traces)
         if self.hidden is not None and not self.revealed:
             return reading  # an estimate would give the quiz away
-        for method in bench.methods:
-            inverse = self._inverse(bench.montage, method, bench.out)
-            if inverse is not None and self.view == "resolution":
-                errors = self._later(("resolution", inverse), partial(resolution_map, inverse))
-                reading.estimates[method] = None if errors is None else Estimate(errors, np.zeros((0, 3)), [], 0.0)
-            else:
-                reading.estimates[method] = estimate(bench, inverse, reading.scalp) if inverse else None
+        if self.view == "heads":
+            for name in HEAD_TITLES:
+                reading.estimates[name] = self._estimate(bench.changed(head=name), bench.method, reading.scalp)
+        elif self.view == "finding":
+            self._read_finding(reading)
+        elif self.view == "hearing":
+            self._read_hearing(reading)
+        else:
+            for method in bench.methods:
+                reading.estimates[method] = self._estimate(bench, method, reading.scalp)
+        if self.view == "decoder":
+            reading.scores = decoder_scores(bench)
         return reading
 
+    def _estimate(self, bench: DipoleSimulation, method: str, scalp: np.ndarray) -> Estimate | None:
+        inverse = self._inverse(bench.montage, method, bench.out, bench)
+        if inverse is None:
+            return None
+        if self.view != "resolution":
+            return estimate(bench, inverse, scalp)
+        errors = self._later(("resolution", inverse), partial(resolution_map, inverse))
+        return None if errors is None else Estimate.without_peaks(errors)
+
+    def _read_finding(self, reading: Reading) -> None:
+        reading.estimates[self.bench.method] = None
+        result = self._for_bench("tested response", partial(_or_refusal, tested_response))
+        if isinstance(result, str):
+            reading.verdict = "too few good electrodes or trials"
+            reading.estimates[self.bench.method] = Estimate.without_peaks(np.zeros(len(load_grid())))
+        elif result is not None:
+            outcome = "nothing is supported" if result.peak is None else "supported"
+            reading.verdict = f"{outcome}, p = {result.smallest_p:.2g}"
+            reading.estimates[self.bench.method] = Estimate.of(result.map, self.bench.dipoles)
+
+    def _read_hearing(self, reading: Reading) -> None:
+        bench = self.bench
+        if not bench.dipoles:
+            return
+        reading.estimates[bench.method] = None
+        if self._inverse(bench.montage, bench.method, bench.out, bench) is not None:
+            reading.hearing = hearing_of(bench)
+            reading.verdict = reading.hearing.brief_verdict()
+            reading.estimates[bench.method] = Estimate.without_peaks(reading.hearing.values)
+
     def _read_live(self) -> Reading:
-        assert self.engine is not None
-        snapshot = self.engine.snapshot()
+        snapshot = self.live_snapshot()
+        if snapshot is None:
+            return Reading()
         if snapshot.info is None or snapshot.signals is None:
             return Reading(live=snapshot)
         montage = snapshot.info.montage
@@ -223,6 +340,6 @@ class Lab:
             power = np.diag(average_reference @ covariance @ average_reference.T)
             reading.scalp = np.sqrt(np.maximum(power, 0))
             for method in self.bench.methods:
-                inverse = self._inverse(montage, method, bad)
+                inverse = self._inverse(montage, method, bad, self.bench.changed(eyes_removed=False))
                 reading.estimates[method] = Estimate.of(inverse.activity(covariance), []) if inverse else None
         return reading

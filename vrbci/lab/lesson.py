@@ -14,7 +14,9 @@ from vrbci.paths import bundled, data_folder
 FORMAT = 1
 FURIA_VIEWS = ("test", "cluster", "merge", "adapt", "fuzzify", "rules")
 LIVE_ANSWER = "live-peak"
-ViewName = Literal["dipoles", "resolution", "quiz", "own", "test", "cluster", "merge", "adapt", "fuzzify", "rules"]
+CUTS = ("sagittal", "coronal", "axial")  # by their MNI axes
+BenchView = Literal["dipoles", "resolution", "quiz", "own", "heads", "finding", "hearing", "decoder"]
+ViewName = Literal[BenchView, "test", "cluster", "merge", "adapt", "fuzzify", "rules"]
 
 
 class Step(Section):
@@ -25,7 +27,8 @@ class Step(Section):
     question: str = Field("", max_length=240)
     answer: Word = ""
     view: Annotated[ViewName, AnyCase] = "dipoles"
-    look_from: Annotated[Literal["", "oblique", "back", "left", "right", "top", "front"], AnyCase] = ""
+    look_from: Annotated[Literal["", "both", "oblique", "back", "left", "right", "top", "front"], AnyCase] = ""
+    cut: Annotated[Literal["", "sagittal", "coronal", "axial"], AnyCase] = ""  # through the dipole
     changes: dict[Word, Any] = Field({}, alias="set")  # to the simulation of the step before
 
     @field_validator("answer")
@@ -80,6 +83,13 @@ def load_lesson(name_or_path: str | Path) -> Lesson:
     lesson = checked(Lesson, read_toml(path, "lesson", FORMAT), path)
     lesson.benches(path)
     return lesson
+
+
+def lesson_after(lesson: Lesson) -> Lesson:
+    """Give the next lesson in teaching order. After the last, or one that is not listed, comes the first."""
+    lessons = list(all_lessons().values())
+    following = lessons.index(lesson) + 1 if lesson in lessons else 0
+    return lessons[following % len(lessons)]
 
 
 def all_lessons() -> dict[str, Lesson]:

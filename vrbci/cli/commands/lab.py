@@ -29,6 +29,7 @@ def lab(
     ] = "sim",
     listed: Annotated[bool, typer.Option("--list", help="List the lessons.")] = False,
     copy: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Copy the lesson here, to edit.")] = None,
+    head: options.Head = None,
     json: options.Json = False,
     reading: "ReadOptions",
     display: Display,
@@ -36,7 +37,8 @@ def lab(
     """Teach source localization: a sandbox, lessons and a quiz."""
     from vrbci.acquisition.registry import make_source
     from vrbci.engine.engine import Engine
-    from vrbci.engine.stages.source_map import SourceMapStage
+    from vrbci.engine.stages.source_map import MapSettings, SourceMapStage
+    from vrbci.head.models.choice import load_head
     from vrbci.lab.lab import Lab
     from vrbci.lab.lesson import lesson_path, load_lesson
 
@@ -50,11 +52,15 @@ def lab(
     display = showing.with_fallback(display, "lab", None)
     opened = make_source(source, reading, display.seed, loop=True)
 
+    head_model = load_head(head)
     stack = ExitStack()
 
-    def start_engine() -> Engine:
-        feed = showing.make_feed(opened, Display(fast=display.headless and not opened.live))
-        engine = stack.enter_context(Engine(feed, SourceMapStage(optional=not display.headless)))
+    def start_engine(other: str | None = None) -> Engine:
+        stack.close()  # one source at a time
+        own = opened if other is None else make_source(other, seed=display.seed, loop=True)
+        feed = showing.make_feed(own, Display(fast=display.headless and not own.live))
+        mapper = SourceMapStage(MapSettings(head=head_model), optional=not display.headless)
+        engine = stack.enter_context(Engine(feed, mapper))
         if display.headless:
             engine.run_for(_OWN_SECONDS)
         return engine
@@ -62,9 +68,13 @@ def lab(
     def make_view() -> "View":
         from vrbci.render.views.lab.view import LabView
 
-        return LabView(state, turning=display.headless and display.video is not None)
+        if display.headless:
+            return LabView(state, turning=display.video is not None)
+        from vrbci.ui.dialogs.open_recording import ask_for_recording
 
-    with stack, closing(Lab(loaded, start_engine, display.headless, display.seed)) as state:
+        return LabView(state, ask_for_file=ask_for_recording)
+
+    with stack, closing(Lab(loaded, start_engine, display.headless, display.seed, head_model)) as state:
         state.go_to(step - 1)
         state.revealed = display.headless and state.view != "quiz"
         showing.show_still(make_view, display, "lab")
@@ -86,12 +96,13 @@ def _summary(state: "Lab") -> dict[str, object]:
     """Describe the lab's present step, for --json."""
     estimates = {}
     for method, found in state.read().estimates.items():
-        if found is not None and state.view in ("dipoles", "own"):
+        if found is not None and state.view in ("dipoles", "own", "heads", "finding", "decoder"):
             estimates[method] = {"error_mm": found.errors, "spread_mm": found.spread, "peaks": found.peaks}
     return {
         "lesson": state.lesson.title,
         "step": state.number + 1,
         "steps": len(state.lesson.step),
+        "head": state.head.name,
         "question": state.step.question,
         "answer": state.answer(),
         "dipoles": [dipole.place for dipole in state.bench.dipoles],

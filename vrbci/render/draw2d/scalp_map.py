@@ -4,14 +4,17 @@ from functools import lru_cache
 
 import numpy as np
 
+from vrbci.head.caps import CAPS
 from vrbci.head.montage import Montage
-from vrbci.palette import DIM, WHITE, faded, map_colors
+from vrbci.palette import BACKGROUND, DIM, WHITE, faded, map_colors
 from vrbci.render.core.camera import Rect
-from vrbci.render.draw2d.painter import Painter
+from vrbci.render.draw2d.painter import Painter, text_width
 from vrbci.worlds.mesh import grid_triangles
 
 _RINGS = 14
 _SPOKES = 48
+_NAME_SIZE = 10
+_BRIGHT = 0.62  # the share of the scale above which a name is dark
 _SQUARE_PER_RADIUS = 2.3  # leaves room for the nose
 
 
@@ -57,6 +60,35 @@ def _mesh(montage: Montage) -> tuple[np.ndarray, ...]:
     to_nearest = np.linalg.norm(points[:, None] - known, axis=2).min(1)
     nearness = np.clip(2.2 - to_nearest / 0.25, 0, 1)
     return points, corners, weights, nearness
+
+
+@lru_cache(maxsize=32)
+def _nameable(montage: Montage, rect: Rect, first: tuple[int, ...]) -> list[tuple[int, float, float]]:
+    """Choose names that do not overlap: the rows in `first`, then the 10-20 system, then the rest."""
+    places = places_in(montage, rect)
+    usual = [row for row, label in enumerate(montage.labels) if label in CAPS["10-20"]]
+    boxes: list[Rect] = []
+    chosen = []
+    for row in dict.fromkeys([*first, *usual, *range(len(montage))]):
+        x, y = places[row].tolist()
+        width = text_width(montage.labels[row], _NAME_SIZE)
+        is_free = not any(box.inset(-width / 2 - 2, -_NAME_SIZE / 2 - 2).contains(x, y) for box in boxes)
+        if montage.placed[row] and is_free:
+            boxes.append(Rect(x - width / 2, y - _NAME_SIZE / 2, width, _NAME_SIZE))
+            chosen.append((row, x, y))
+    return chosen
+
+
+def electrode_names(paint: Painter, rect: Rect, montage: Montage, shares: np.ndarray) -> None:
+    """Name a scalp map's electrodes, and dot those that have no room. The two extremes are always named."""
+    extremes = (int(shares.argmax()), int(shares.argmin())) if shares.any() else ()
+    unnamed = montage.placed.copy()
+    for row, x, y in _nameable(montage, rect, extremes):
+        unnamed[row] = False
+        color = BACKGROUND if abs(shares[row]) > _BRIGHT else faded(WHITE, 0.92)
+        paint.text(montage.labels[row], x, y, _NAME_SIZE, color, "centre", bold=row in extremes)
+    for x, y in places_in(montage, rect)[unnamed].tolist():
+        paint.disc(x, y, 1.1, faded(WHITE, 0.4))
 
 
 def scalp_map(

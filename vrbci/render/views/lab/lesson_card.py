@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from vrbci.lab.lab import Lab
-from vrbci.lab.lesson import Lesson
+from vrbci.lab.lab import Lab, Reading
+from vrbci.lab.lesson import FURIA_VIEWS, Lesson
 from vrbci.palette import ACCENT, DIM, GOOD, LINE, TEXT, WARNING, Color, faded
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
@@ -26,13 +26,21 @@ class _Section(NamedTuple):
 
 
 def lesson_card(
-    screen: Screen, rect: Rect, lab: Lab, go_to: Callable[[int], object], show_list: Callable[[], object]
+    screen: Screen,
+    rect: Rect,
+    lab: Lab,
+    reading: Reading,
+    go_to: Callable[[int], object],
+    show_list: Callable[[], object],
 ) -> None:
-    """Draw the present step's words, with the buttons that answer it and leave it."""
+    """Draw the present step's words, with the buttons that answer it and leave it.
+
+    `go_to` takes a step's number. The one past the last stands for the next lesson.
+    """
     paint = screen.paint
     inside = rect.inset(18)
     step_count = len(lab.lesson.step)
-    subtitle = _provenance(lab)
+    subtitle = _provenance(lab, reading)
     if step_count > 1:
         subtitle = f"Step {lab.number + 1} of {step_count} · {subtitle}"
     paint.panel(rect)
@@ -40,7 +48,7 @@ def lesson_card(
     paint.text(subtitle, inside.x, rect.y + 57, 13, DIM, most=inside.width)
 
     sections = _sections(lab)
-    size = _fitting_size(sections, inside.width, rect.height - 165)
+    size = _fitting_size(sections, inside.width, rect.height - (150 if lab.revealed and lab.view != "quiz" else 190))
     y = rect.y + 76
     for title, text, color in sections:
         if title:
@@ -54,8 +62,12 @@ def lesson_card(
         moves.append(("Back", False, partial(go_to, lab.number - 1)))
     if lab.number + 1 < step_count:
         moves.append(("Next", True, partial(go_to, lab.number + 1)))
-    widgets.chips(screen, [("Lessons", False, show_list)], inside.x, rect.bottom - 28, size=14)
-    widgets.chips(screen, moves, inside.right, rect.bottom - 28, "right", 14)
+    else:
+        moves.append(("Next lesson", True, partial(go_to, step_count)))
+    size = 14 if inside.width > 270 else 10.5
+    widgets.chips(screen, [("Lessons", False, show_list)], inside.x, rect.bottom - 52, size=size)
+    widgets.chips(screen, moves, inside.right, rect.bottom - 52, "right", size)
+    paint.text("Press ? to list the keys", inside.x, rect.bottom - 20, 13, DIM, most=inside.width)
 
 
 def _sections(lab: Lab) -> list[_Section]:
@@ -91,11 +103,15 @@ def _answer_button(screen: Screen, lab: Lab, x: float, y: float) -> None:
         widgets.chips(screen, [("Show the answer", False, lab.reveal)], x, y, size=14)
 
 
-def _provenance(lab: Lab) -> str:
-    if lab.view != "own" or lab.engine is None:
-        return "simulated"
-    info = lab.engine.snapshot(brief=True).info
-    return "waiting" if info is None else info.title
+def _provenance(lab: Lab, reading: Reading) -> str:
+    if lab.view != "own":
+        head = lab.bench.truth.name
+        is_plain = head == "spheres" or lab.bench.true_head == "own" or lab.view in FURIA_VIEWS
+        return "simulated" if is_plain else f"simulated · {head}"
+    live = reading.live
+    if live is None:
+        return "no source"
+    return "waiting" if live.info is None else live.info.title
 
 
 def lesson_list(

@@ -1,29 +1,34 @@
 """`vrbci lab`: truth and estimate in one head, or in four with one camera."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from vrbci.engine.commands import AdvanceClock
 from vrbci.engine.snapshot import Snapshot
+from vrbci.head.hearing import UNIT
 from vrbci.head.inverse import METHODS
-from vrbci.lab.bench import Dipole, Estimate
+from vrbci.lab.answers import errors_text
+from vrbci.lab.bench import Estimate
+from vrbci.lab.heads import HEAD_TITLES
 from vrbci.lab.lab import Lab, Reading
-from vrbci.lab.lesson import FURIA_VIEWS, Lesson, all_lessons
-from vrbci.palette import BACKGROUND, GOOD, TEXT, WARNING, WHITE, Color, faded, map_colors, region_color, rgba
+from vrbci.lab.lesson import FURIA_VIEWS, Lesson, all_lessons, lesson_after
+from vrbci.palette import BACKGROUND, GOOD, TEXT, WARNING, WHITE, Color, faded, map_colors, region_color
 from vrbci.render.core.camera import Eye, Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.views.lab import controls
 from vrbci.render.views.lab.lesson_card import lesson_card, lesson_list
-from vrbci.render.views.lab.side_cards import furia_cards, scalp_cards
+from vrbci.render.views.lab.side_cards import furia_cards, lobes_card, lower_card, scalp_card
+from vrbci.render.views.lab.slice_card import GUESS, TRUTH, SliceCard
 from vrbci.render.visuals.glow import Glow
 from vrbci.render.visuals.head import Head
 from vrbci.render.visuals.head_marks import side_marks
+from vrbci.render.visuals.outline import Outlines, Region
 
-TRUTH = rgba("#4dffc3")
-GUESS = rgba("#7cc4ff")
+_SIDE_WIDTH = 300
 _ARROW_MM = 32.0
 _GRAB_UNITS = 15.0
 _THRESHOLD = 0.6
@@ -56,17 +61,24 @@ class LabView(View):
         ("drag a ball", "move that dipole; orbit to reach another plane"),
         ("drag a tip", "turn it"),
         ("click the scalp", "an electrode turns noisy, then out, then good"),
+        ("drag on a slice", "move the dipole in that plane"),
+        ("X", "cut through the dipole: sagittal, coronal, axial, none"),
         ("drag, wheel", "orbit and zoom"),
         ("V", "next preset view"),
-        ("←  →", "the step before, and the next"),
+        ("←  →", "the step before, and the next step or lesson"),
         ("Enter", "show the answer"),
     )
 
-    def __init__(self, lab: Lab, turning: bool = False) -> None:
+    def __init__(
+        self, lab: Lab, turning: bool = False, ask_for_file: Callable[[Callable[[str], None]], None] | None = None
+    ) -> None:
         self.lab = lab
         self.head = Head()
         self.orbit = Orbit()
-        self._controls = controls.Controls(lab)
+        self._controls = controls.Controls(lab, self._open_file)
+        self._ask_for_file = ask_for_file
+        self._slices = SliceCard(lab)
+        self._outlines = Outlines()
         self._reading = Reading()
         self._turning = turning
         self._seconds = 0.0
@@ -82,8 +94,15 @@ class LabView(View):
         self.orbit.look_from(self.lab.step.look_from or "oblique")
 
     def _go_to(self, number: int) -> None:
-        self.lab.go_to(number)
-        self._aim()
+        if number >= len(self.lab.lesson.step):
+            self._open(lesson_after(self.lab.lesson))
+        else:
+            self.lab.go_to(number)
+            self._aim()
+
+    def _open_file(self) -> None:
+        if self._ask_for_file is not None:
+            self._ask_for_file(self.lab.open_source)
 
     def _open(self, lesson: Lesson) -> None:
         self._lessons = None
@@ -108,6 +127,9 @@ class LabView(View):
             self.lab.engine.send(AdvanceClock(elapsed))
         self._reading = Reading() if self.lab.view in FURIA_VIEWS else self.lab.read()
         self._color_electrodes()
+        self._slices.follow(self._reading)
+        axis = self.lab.cut
+        self.head.cut = None if axis is None else (axis, float(self._slices.point[axis]))
 
     def _color_electrodes(self) -> None:
         """Colour live electrodes by their quality, and simulated ones by their potential."""
@@ -118,7 +140,7 @@ class LabView(View):
             self.head.set_electrodes(reading.montage, None if signals is None else signals.quality)
             return
         colors = None
-        if self.lab.view != "resolution":
+        if self.lab.view not in ("resolution", "hearing"):
             potentials = reading.scalp / max(np.abs(reading.scalp).max(), 1e-9)
             colors = np.c_[map_colors(potentials, signed=True), ~bench.out]
         self.head.set_electrodes(reading.montage, 2 * bench.loose, colors)
@@ -147,21 +169,28 @@ class LabView(View):
         colors = [region_color(i) for i in range(len(memberships))]
         return Glow.of_regions(memberships, colors)
 
-    @property
-    def _movable(self) -> list[Dipole]:
-        return self.lab.bench.dipoles if self.lab.view in ("dipoles", "quiz") else []
+    def _light_slices(self, glow: Glow) -> None:
+        self.head.slices.set_data(np.c_[glow.colors, np.clip(4 * glow.strength, 0, 1)])
 
     def _draw_head(self, eye: Eye, found: Estimate | None) -> None:
         hidden = self.lab.hidden
-        dipoles = list(self._movable)
+        dipoles = list(self.lab.movable)
         colors = [GUESS if hidden else TRUTH] * len(dipoles)
         if hidden and self.lab.revealed:
             dipoles.append(hidden)
             colors.append(TRUTH)
         places = np.array([dipole.place for dipole in dipoles])
         directions = np.array([dipole.unit for dipole in dipoles])
-        self.head.draw(eye, self._glow(found), lattice=len(self._reading.estimates) < 2)
-        self.head.draw_arrows(eye, places, _ARROW_MM * directions, np.array(colors))
+        glow = self._glow(found)
+        if self.head.cut is not None:
+            self._light_slices(glow)
+        self.head.draw(eye, glow, lattice=len(self._reading.estimates) < 2, see_through=self.lab.view != "own")
+        self.head.draw_arrows(eye, places, self._arrow_mm * directions, np.array(colors))
+
+    @property
+    def _arrow_mm(self) -> float:
+        """A region that listens has a place, and no direction."""
+        return 1e-3 if self.lab.view == "hearing" else _ARROW_MM
 
     def draw_space(self, eye: Eye) -> None:
         """Draw the first method's head for one eye."""
@@ -171,14 +200,25 @@ class LabView(View):
         """Draw the lesson and the side cards on a headset's panel."""
         screen.paint.rect(screen.rect, BACKGROUND, 16)
         screen.flush()
-        lesson_card(screen, Rect(12, 12, 760, 696), self.lab, self._go_to, self._show_list)
+        lesson_card(screen, Rect(12, 12, 760, 696), self.lab, self._reading, self._go_to, self._show_list)
         self._draw_side(screen, Rect(784, 12, 484, 696))
 
     def _draw_side(self, screen: Screen, rect: Rect) -> None:
-        if self.lab.view not in FURIA_VIEWS:
-            scalp_cards(screen, rect, self.lab, self._reading)
-        elif steps := self.lab.furia():
-            furia_cards(screen, rect, steps, self.lab.view)
+        if self.lab.view in FURIA_VIEWS:
+            if steps := self.lab.furia():
+                furia_cards(screen, rect, steps, self.lab.view)
+            return
+        slices_height = 72 + rect.width / 3
+        top = rect._replace(height=0.47 * rect.height)
+        middle = Rect(rect.x, top.bottom + 8, rect.width, slices_height)
+        lower = Rect(rect.x, middle.bottom + 8, rect.width, rect.bottom - middle.bottom - 8)
+        if self.lab.view == "hearing":
+            lobes_card(screen.paint, top, self._reading.hearing)
+        else:
+            scalp_card(screen, top, self.lab, self._reading)
+            lower_card(screen.paint, lower, self.lab, self._reading)
+        self._light_slices(self._glow(next(iter(self._reading.estimates.values()), None)))
+        self._slices.draw(screen, middle, self.head.slices, self._reading)
 
     def draw(self, screen: Screen) -> None:
         """Draw the cards and the controls at the edges, and the heads in the room that is left."""
@@ -186,19 +226,20 @@ class LabView(View):
         stage = screen.rect.inset(12)
         furia = self.lab.view in FURIA_VIEWS
         self._controls.hide()
+        self._slices.hide()
         if not screen.narrow:
             left = stage._replace(width=0.25 * stage.width)
             if self._lessons:
                 lesson_list(screen, left, self._lessons, lab.lesson, self._open)
             else:
-                lesson_card(screen, left, lab, self._go_to, self._show_list)
+                lesson_card(screen, left, lab, self._reading, self._go_to, self._show_list)
             stage = Rect(left.right + 8, stage.y, stage.width - left.width - 8, stage.height)
         if not furia:
             stage = stage._replace(height=stage.height - controls.HEIGHT - 8)
             self._controls.draw(screen, Rect(stage.x, stage.bottom + 8, stage.width, controls.HEIGHT))
         if not screen.narrow and lab.view != "resolution":
-            stage = stage._replace(width=stage.width - 276)
-            self._draw_side(screen, Rect(stage.right + 8, stage.y, 268, stage.height))
+            stage = stage._replace(width=stage.width - _SIDE_WIDTH - 8)
+            self._draw_side(screen, Rect(stage.right + 8, stage.y, _SIDE_WIDTH, stage.height))
         shown = list(self._reading.estimates.items()) or [("", None)]
         self._panes = _split_into_panes(stage, len(shown))
         for pane, (method, found) in zip(self._panes, shown, strict=True):
@@ -213,13 +254,16 @@ class LabView(View):
         is_alone = len(self._panes) == 1
         camera = self.orbit.camera(rect.width / rect.height)
         self._draw_head(screen.eye(camera, rect), found)
-        side_marks(screen, camera, rect, 20 if is_alone else 14)
+        legend = Rect(pane.x, pane.bottom - 160, 90, 160) if is_alone else None
+        side_marks(screen, camera, rect, 20 if is_alone else 14, legend)
+        if self._reading.hearing is not None:
+            self._outlines.draw(screen, camera, rect, [Region("", self._reading.hearing.memberships, TRUTH)])
         if found is not None and len(found.peaks):
             for x, y, _ in camera.project(found.peaks, rect, screen.side).tolist():
                 if rect.contains(x, y):
                     paint.ring(x, y, 13 if is_alone else 9, WHITE, 2)
 
-        title = self.lab.view.capitalize() if self.lab.view in FURIA_VIEWS else METHODS.get(method, "")
+        title = self.lab.view.capitalize() if self.lab.view in FURIA_VIEWS else (METHODS | HEAD_TITLES).get(method, "")
         caption = self._caption(method, found)
         title_width = paint.text(title, pane.x + 12, pane.y + 16, 22 if is_alone else 15, bold=True)
         if is_alone:
@@ -232,7 +276,9 @@ class LabView(View):
         if self.lab.view in FURIA_VIEWS:
             return "" if self.lab.furia() else "learning…"
         if found is None:
-            return "building the inverse…" if method else ""
+            return "computing…" if method else ""
+        if self._reading.verdict:
+            return self._reading.verdict + (f" · error {errors_text(found)}" if found.errors else "")
         if self.lab.view == "resolution":
             return f"median error {np.median(found.activity):.0f} mm"
         if not len(found.peaks):
@@ -240,8 +286,7 @@ class LabView(View):
         spread = f"spread {found.spread:.0f} mm"
         if not found.errors:
             return spread
-        errors = ", ".join(f"{error:.0f}" for error in found.errors)
-        return f"error {errors} mm · {spread}"
+        return f"error {errors_text(found)} · {spread}"
 
     @staticmethod
     def _inner(pane: Rect) -> Rect:
@@ -255,15 +300,19 @@ class LabView(View):
         elif steps is not None:
             largest_t = float(np.abs(steps.signed_t).max())
             widgets.color_bar(screen.paint, bar, largest_t, f"t at {steps.best_frequency:g} Hz", True, 0.1)
+        elif self._reading.hearing is not None:
+            widgets.color_bar(screen.paint, bar, float(self._reading.hearing.values.max()), UNIT, False, _THRESHOLD)
         elif len(self._reading.estimates) == 1:
             widgets.color_bar(screen.paint, bar, 100, "% of peak", False, _THRESHOLD)
 
     def _legend_entries(self) -> list[tuple[str, Color]]:
         """List what the marks in the head mean, from right to left."""
+        if self.lab.view == "hearing":
+            return [("the region that listens", TRUTH)]
         entries = []
         if self.lab.view != "resolution" and self._reading.estimates:
             entries.append(("estimate's peak", WHITE))
-        if self._movable and (not self.lab.hidden or self.lab.revealed):
+        if self.lab.movable and (not self.lab.hidden or self.lab.revealed):
             entries.append(("truth", TRUTH))
         if self.lab.hidden:
             entries.append(("your guess", GUESS))
@@ -288,6 +337,8 @@ class LabView(View):
             widgets.notices(screen.paint, live, stage)
             if live.map and live.map.held:
                 widgets.banner(screen.paint, f"Map held: {live.map.held}", x, stage.y + 70, width, WARNING)
+        if self.lab.view == "own" and self.lab.fault:
+            widgets.banner(screen.paint, self.lab.fault, *stage.centre, width, WARNING)
         if self._seconds < self._message_until:
             widgets.banner(screen.paint, self._message, x, stage.bottom - 60, width, GOOD)
 
@@ -295,17 +346,18 @@ class LabView(View):
         """Take hold of a control, a dipole or the head."""
         pane = next((pane for pane in self._panes if pane.contains(x, y)), None)
         on_control = self._controls.press(x, y)
+        self._slices.press(x, y)
         self._orbiting = pane is not None and not on_control
         self._grip = None
-        if pane is not None and self._movable:
+        if pane is not None and self.lab.movable:
             self._grip = self._grip_at(x, y, self._inner(pane))
 
     def _grip_at(self, x: float, y: float, rect: Rect) -> _Grip | None:
         """Find the ball or tip of a dipole under the pointer."""
         handles = []
-        for dipole in self._movable:
+        for dipole in self.lab.movable:
             tip = dipole.place + 0.9 * _ARROW_MM * dipole.unit
-            handles += [dipole.place, tip]
+            handles += [dipole.place, dipole.place if self.lab.view == "hearing" else tip]
         camera = self.orbit.camera(rect.width / rect.height)
         on_screen = camera.project(np.array(handles), rect)[:, :2]
         distances = np.linalg.norm(on_screen - [x, y], axis=1)
@@ -317,9 +369,9 @@ class LabView(View):
 
     def drag(self, x: float, y: float, dx: float, dy: float) -> None:
         """Move whatever the press took hold of."""
-        if self._grip is not None and self._grip.index < len(self._movable):
+        if self._grip is not None and self._grip.index < len(self.lab.movable):
             self._drag_dipole(self._grip, dx, dy)
-        elif not self._controls.drag(x) and self._orbiting:
+        elif not self._controls.drag(x) and not self._slices.drag(x, y) and self._orbiting:
             self.orbit.drag(dx, dy)
 
     def _drag_dipole(self, grip: _Grip, dx: float, dy: float) -> None:
@@ -327,7 +379,7 @@ class LabView(View):
         depth = camera.project(grip.point, grip.rect)[0, 2]
         grip.point = grip.point + camera.shift_for_drag(dx, dy, depth, grip.rect)
         if grip.turning:
-            direction = grip.point - self._movable[grip.index].place + 1e-6  # never of zero length
+            direction = grip.point - self.lab.movable[grip.index].place + 1e-6  # never of zero length
             self.lab.set_dipole(grip.index, direction=direction)
         else:
             self.lab.set_dipole(grip.index, at=grip.point)
@@ -337,7 +389,7 @@ class LabView(View):
         self.orbit.zoom(steps)
 
     def key(self, name: str) -> None:
-        """Change the step, show the answer, or turn to the next preset view."""
+        """Change the step, show the answer, cut, or turn to the next preset view."""
         if name in ("right", "pagedown"):
             self._go_to(self.lab.number + 1)
         elif name in ("left", "pageup"):
@@ -346,5 +398,7 @@ class LabView(View):
             self.lab.hide_dipole()
         elif name == "enter":
             self.lab.reveal()
+        elif name == "x" and self.lab.view not in FURIA_VIEWS:
+            self.lab.next_cut()
         elif name == "v":
             self.orbit.next_view()

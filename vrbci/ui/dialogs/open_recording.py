@@ -1,0 +1,16 @@
+"""Asking for a recording, from a window that has no console."""
+
+from collections.abc import Callable
+
+from PySide6 import QtWidgets
+
+from vrbci.paths import data_folder
+
+
+def ask_for_recording(then: Callable[[str], object]) -> None:
+    """Offer a file dialog, and pass the chosen path to `then`. Frames go on meanwhile."""
+    dialog = QtWidgets.QFileDialog(QtWidgets.QApplication.activeWindow(), "Open a recording", str(data_folder()))
+    dialog.setFileMode(QtWidgets.QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(then)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
