@@ -9,6 +9,7 @@ import sys
 NAMES = (
     "maps",
     "heads",
+    "live_map",
     "frames",
     "viewer",
     "events",

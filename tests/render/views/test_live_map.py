@@ -14,6 +14,7 @@ from vrbci.head.caps import CAPS
 from vrbci.head.grid import load_grid
 from vrbci.head.models.spheres import lead_field
 from vrbci.head.montage import Montage
+from vrbci.head.place_names import place_name
 from vrbci.head.surfaces import load_surface
 from vrbci.render.core.camera import HEAD_VIEWS, Orbit, Rect
 from vrbci.render.visuals.depth import clarity_from
@@ -115,3 +116,11 @@ def test_an_outline_runs_round_each_cluster():
     distances = np.linalg.norm(ends - centres, axis=2)
     assert set(distances.argmin(1)) == {0, 1}
     np.testing.assert_allclose(distances.min(1), 5.05, atol=0.3)
+
+
+def test_a_trained_ball_has_the_name_of_the_voxel_that_was_clicked():
+    grid = load_grid()
+    for voxel in range(0, len(grid), 97):
+        radii = np.linalg.norm(MNI - MNI[voxel], axis=1) / 15
+        assert place_name(np.where(radii < 1.8, 0.5**radii**2, 0)) == grid.name(voxel)
+    assert place_name(1.0 * (grid.brodmann == 4) * (grid.side == "left")) == "left motor cortex"

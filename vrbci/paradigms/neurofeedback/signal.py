@@ -9,6 +9,7 @@ from vrbci.errors import UserError, listing
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
+from vrbci.head.place_names import place_name
 from vrbci.paradigms.neurofeedback.protocol import SignalSettings
 from vrbci.paradigms.neurofeedback.region import region_of
 from vrbci.paradigms.scene_file import Scene
@@ -131,7 +132,7 @@ class FeedbackSignal:
     def place(self) -> str:
         """The region or the electrodes, in words."""
         if self.at_sources and self.memberships is not None:
-            return load_grid().region_name(self.memberships)
+            return place_name(self.memberships)
         return listing(self._montage.labels[row] for row in self.rows)
 
     @property

@@ -150,6 +150,8 @@ class Head:
         if not len(places):
             return
         self._spheres.draw(eye, np.c_[places, np.full(len(places), _ARROW_HEAD_MM), colors])
+        if not vectors.any():
+            return
         shaft = 0.72 * vectors
         tip = 0.34 * vectors
         bases = np.vstack([places, places + shaft, places + 0.66 * vectors])

@@ -21,13 +21,11 @@ Cut = tuple[int, float]  # an MNI axis, and a place along it
 def pick_voxel(camera: Camera, rect: Rect, x: float, y: float, glow: Glow, cut: Cut | None = None) -> int | None:
     """Find the voxel of the ball, the cut face or the cortex that is seen at (x, y). Off the brain, it is None."""
     direction = line_of_sight(camera, rect, x, y)
-    if cut is None:
-        voxel = _ball_on(camera.position, direction, glow)
-    else:
-        voxel = _on_cut_face(camera.position, direction, cut)
+    eye = camera.position
+    voxel = _ball_on(eye, direction, glow) if cut is None else _on_cut_face(eye, direction, cut)
     if voxel is not None:
         return voxel
-    point = cortex_point(camera.position, direction, cut)
+    point = cortex_point(eye, direction, cut)
     if point is None:
         return None
     is_same_side = load_grid().mni[:, 0] * point[0] >= 0

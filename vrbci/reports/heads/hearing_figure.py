@@ -8,8 +8,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
-from vrbci.head.grid import load_grid
 from vrbci.head.hearing import Hearing
+from vrbci.head.place_names import place_name
 from vrbci.palette import BACKGROUND, DIM, TEXT, WARNING, map_colors
 from vrbci.paths import replacing
 from vrbci.reports.heads.hearing_views import DIRECTIONS, hearing_view
@@ -21,7 +21,7 @@ _LINE_LENGTH = 120  # characters
 def save_hearing(path: Path, hearing: Hearing, setting: str) -> None:
     """Write the picture as a PNG. `setting` names the cap and the head."""
     figure = Figure((12.8, 6.4), facecolor=BACKGROUND)
-    title = f"What the {load_grid().region_name(hearing.memberships)} hears"
+    title = f"What the {place_name(hearing.memberships)} hears"
     figure.text(0.02, 0.93, title, color=TEXT, size=20, weight="bold")
     figure.text(0.02, 0.88, f"{setting} · the region is outlined", color=DIM, size=12, parse_math=False)
     color = WARNING if hearing.hears_more_elsewhere else TEXT

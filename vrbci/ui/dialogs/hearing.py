@@ -5,10 +5,10 @@ from PySide6 import QtCore, QtGui, QtWidgets
 
 from vrbci.errors import UserError
 from vrbci.head.caps import CAP_OF_SIZE
-from vrbci.head.grid import load_grid
 from vrbci.head.hearing import Hearing, region_hearing
 from vrbci.head.inverse import Inverse
 from vrbci.head.montage import FEWEST_FOR_INVERSE, Montage
+from vrbci.head.place_names import place_name
 from vrbci.palette import map_colors
 from vrbci.reports.heads.hearing_views import DIRECTIONS, hearing_view
 from vrbci.ui import style
@@ -108,7 +108,7 @@ class HearingPanel(QtWidgets.QWidget):
             return
         for view, direction in zip(self._views, DIRECTIONS, strict=True):
             view.setPixmap(_pixmap(hearing_view(heard, direction, _PIXELS)))
-        region = load_grid().region_name(heard.memberships)
+        region = place_name(heard.memberships)
         setting = f"{self._inverse.used.sum()} electrodes · head: {self._inverse.head.name}"
         self._about.setText(f"The {region}, outlined · {setting}")
         self._top_of_scale.setText(f"{heard.values.max():.1f} × the power heard from a source in the region")

@@ -90,6 +90,8 @@ class Controls:
         paint = screen.paint
         keys = self._slider_keys()
         width = (rect.width - 16) / _SLIDER_PLACES
+        if self._chooses_head:
+            width *= 0.9
         y = rect.y + _LABELS_Y
         self._tracks = {key: Rect(rect.x + 20 + i * width, rect.y + 33, width - 26, 5) for i, key in enumerate(keys)}
         for key, track in self._tracks.items():
@@ -125,7 +127,7 @@ class Controls:
         y = rect.y + 27
         widgets.chips(screen, heads, end, y, "right", _CHIP_SIZE if rect.width > 760 else 10)
         if rect.width > 900:
-            screen.paint.text("Assumed", end - 246, y, 13, DIM, "right")
+            screen.paint.text("Assumed", end - 242, y, 13, DIM, "right")
 
     def _draw_sources(self, screen: Screen, rect: Rect) -> None:
         sources: list[widgets.Choice] = [

@@ -63,7 +63,7 @@ def lower_card(paint: Painter, rect: Rect, lab: Lab, reading: Reading) -> None:
 def _scores_card(paint: Painter, rect: Rect, scores: Scores) -> None:
     inside = widgets.card(paint, rect, "Trials right", "the line is chance")
     for i, (name, share) in enumerate(zip(("As trained", "Eyes still", "Eyes alone"), scores, strict=True)):
-        bar = _share_row(paint, inside, inside.y + 14 + 27 * i, name, share)
+        bar = _share_row(paint, inside, inside.y + (i + 0.5) * inside.height / 3, name, share)
         paint.rect(Rect(bar.centre[0], bar.y - 4, 1.5, bar.height + 8), WARNING)
 
 
@@ -81,7 +81,7 @@ def lobes_card(paint: Painter, rect: Rect, hearing: Hearing | None) -> None:
     inside = widgets.card(paint, rect, "Heard from", "if all cortex were equally active")
     if hearing is not None:
         for i, (lobe, share) in enumerate(hearing.lobe_shares().items()):
-            _share_row(paint, inside, inside.y + 18 + 32 * i, lobe.capitalize(), share)
+            _share_row(paint, inside, inside.y + (i + 0.5) * inside.height / 6, lobe.capitalize(), share)
 
 
 def _live_traces_card(paint: Painter, rect: Rect, montage: Montage, signals: Signals) -> None:

@@ -9,17 +9,16 @@ from vrbci.engine.commands import AdvanceClock
 from vrbci.engine.snapshot import Snapshot
 from vrbci.head.hearing import UNIT
 from vrbci.head.inverse import METHODS
-from vrbci.lab.answers import errors_text
 from vrbci.lab.bench import Estimate
 from vrbci.lab.heads import HEAD_TITLES
 from vrbci.lab.lab import Lab, Reading
 from vrbci.lab.lesson import FURIA_VIEWS, Lesson, all_lessons, lesson_after
-from vrbci.palette import BACKGROUND, GOOD, TEXT, WARNING, WHITE, Color, faded, map_colors, region_color
+from vrbci.palette import BACKGROUND, GOOD, TEXT, WARNING, WHITE, Color, faded, map_colors
 from vrbci.render.core.camera import Eye, Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
-from vrbci.render.views.lab import controls
+from vrbci.render.views.lab import controls, panes
 from vrbci.render.views.lab.lesson_card import lesson_card, lesson_list
 from vrbci.render.views.lab.side_cards import furia_cards, lobes_card, lower_card, scalp_card
 from vrbci.render.views.lab.slice_card import GUESS, TRUTH, SliceCard
@@ -31,8 +30,6 @@ from vrbci.render.visuals.outline import Outlines, Region
 _SIDE_WIDTH = 300
 _ARROW_MM = 32.0
 _GRAB_UNITS = 15.0
-_THRESHOLD = 0.6
-_WORST_MM = 30.0
 _MESSAGE_SECONDS = 5
 _TURN_SPEED = 24.0  # degrees a second, in a video with nobody at the mouse
 
@@ -145,29 +142,9 @@ class LabView(View):
             colors = np.c_[map_colors(potentials, signed=True), ~bench.out]
         self.head.set_electrodes(reading.montage, 2 * bench.loose, colors)
 
-    def _glow(self, found: Estimate | None) -> Glow:
-        if self.lab.view in FURIA_VIEWS:
-            return self._furia_glow()
-        if found is None or not found.activity.any():
-            return Glow.none()
-        if self.lab.view == "resolution":
-            return Glow.of_map(found.activity / _WORST_MM, threshold=0.0)
-        glow = Glow.of_map(found.activity / found.activity.max(), threshold=_THRESHOLD)
-        live = self._reading.live
-        return glow.greyed() if live and live.map and live.map.held else glow
-
-    def _furia_glow(self) -> Glow:
-        steps = self.lab.furia()
-        if steps is None:
-            return Glow.none()
-        if self.lab.view == "test":
-            return Glow.of_map(steps.signed_t / np.abs(steps.signed_t).max(), signed=True, threshold=0.1)
-        memberships = []
-        for region, _ in steps.regions[self.lab.view]:
-            is_crisp = region.min(initial=1, where=region > 0) == 1
-            memberships.append(0.55 * region if is_crisp else region)
-        colors = [region_color(i) for i in range(len(memberships))]
-        return Glow.of_regions(memberships, colors)
+    @property
+    def _first_estimate(self) -> Estimate | None:
+        return next(iter(self._reading.estimates.values()), None)
 
     def _light_slices(self, glow: Glow) -> None:
         self.head.slices.set_data(np.c_[glow.colors, np.clip(4 * glow.strength, 0, 1)])
@@ -181,7 +158,7 @@ class LabView(View):
             colors.append(TRUTH)
         places = np.array([dipole.place for dipole in dipoles])
         directions = np.array([dipole.unit for dipole in dipoles])
-        glow = self._glow(found)
+        glow = panes.glow_of(self.lab, self._reading, found)
         if self.head.cut is not None:
             self._light_slices(glow)
         self.head.draw(eye, glow, lattice=len(self._reading.estimates) < 2, see_through=self.lab.view != "own")
@@ -190,11 +167,11 @@ class LabView(View):
     @property
     def _arrow_mm(self) -> float:
         """A region that listens has a place, and no direction."""
-        return 1e-3 if self.lab.view == "hearing" else _ARROW_MM
+        return 0.0 if self.lab.view == "hearing" else _ARROW_MM
 
     def draw_space(self, eye: Eye) -> None:
         """Draw the first method's head for one eye."""
-        self._draw_head(eye, next(iter(self._reading.estimates.values()), None))
+        self._draw_head(eye, self._first_estimate)
 
     def draw_panel(self, screen: Screen) -> None:
         """Draw the lesson and the side cards on a headset's panel."""
@@ -213,11 +190,13 @@ class LabView(View):
         middle = Rect(rect.x, top.bottom + 8, rect.width, slices_height)
         lower = Rect(rect.x, middle.bottom + 8, rect.width, rect.bottom - middle.bottom - 8)
         if self.lab.view == "hearing":
-            lobes_card(screen.paint, top, self._reading.hearing)
+            lobes = rect._replace(height=rect.height - slices_height - 8)
+            middle = middle._replace(y=lobes.bottom + 8)
+            lobes_card(screen.paint, lobes, self._reading.hearing)
         else:
             scalp_card(screen, top, self.lab, self._reading)
             lower_card(screen.paint, lower, self.lab, self._reading)
-        self._light_slices(self._glow(next(iter(self._reading.estimates.values()), None)))
+        self._light_slices(panes.glow_of(self.lab, self._reading, self._first_estimate))
         self._slices.draw(screen, middle, self.head.slices, self._reading)
 
     def draw(self, screen: Screen) -> None:
@@ -264,46 +243,33 @@ class LabView(View):
                     paint.ring(x, y, 13 if is_alone else 9, WHITE, 2)
 
         title = self.lab.view.capitalize() if self.lab.view in FURIA_VIEWS else (METHODS | HEAD_TITLES).get(method, "")
-        caption = self._caption(method, found)
+        caption = panes.caption_of(self.lab, self._reading, method, found)
         title_width = paint.text(title, pane.x + 12, pane.y + 16, 22 if is_alone else 15, bold=True)
         if is_alone:
             paint.text(caption, pane.x + title_width + 28, pane.y + 18, 17, TEXT, most=pane.width - 24 - title_width)
         else:
             paint.text(caption, pane.x + 12, pane.y + 36, 13, TEXT, most=pane.width - 24)
 
-    def _caption(self, method: str, found: Estimate | None) -> str:
-        """Say how good a pane's estimate is, or what it is waiting for."""
-        if self.lab.view in FURIA_VIEWS:
-            return "" if self.lab.furia() else "learning…"
-        if found is None:
-            return "computing…" if method else ""
-        if self._reading.verdict:
-            return self._reading.verdict + (f" · error {errors_text(found)}" if found.errors else "")
-        if self.lab.view == "resolution":
-            return f"median error {np.median(found.activity):.0f} mm"
-        if not len(found.peaks):
-            return ""
-        spread = f"spread {found.spread:.0f} mm"
-        if not found.errors:
-            return spread
-        return f"error {errors_text(found)} · {spread}"
-
-    @staticmethod
-    def _inner(pane: Rect) -> Rect:
-        return Rect(pane.x, pane.y + 30, pane.width, pane.height - 30)
+    def _inner(self, pane: Rect) -> Rect:
+        """Give the head its room: under the caption and, if it is alone, beside the colour bar."""
+        margin = 32 if len(self._panes) == 1 else 0
+        return Rect(pane.x + margin, pane.y + 30, pane.width - margin, pane.height - 30)
 
     def _draw_color_bar(self, screen: Screen, stage: Rect) -> None:
         bar = Rect(stage.x + 12, stage.bottom - 130, 10, 110)
+        threshold = panes.threshold_of(self.lab, self._first_estimate)
         steps = self.lab.furia() if self.lab.view == "test" else None
         if self.lab.view == "resolution":
-            widgets.color_bar(screen.paint, bar, _WORST_MM, "mm of error", False)
+            widgets.color_bar(screen.paint, bar, panes.WORST_MM, "mm of error", False)
         elif steps is not None:
             largest_t = float(np.abs(steps.signed_t).max())
-            widgets.color_bar(screen.paint, bar, largest_t, f"t at {steps.best_frequency:g} Hz", True, 0.1)
+            widgets.color_bar(
+                screen.paint, bar, largest_t, f"t at {steps.best_frequency:g} Hz", True, panes.T_THRESHOLD
+            )
         elif self._reading.hearing is not None:
-            widgets.color_bar(screen.paint, bar, float(self._reading.hearing.values.max()), UNIT, False, _THRESHOLD)
+            widgets.color_bar(screen.paint, bar, float(self._reading.hearing.values.max()), UNIT, False, threshold)
         elif len(self._reading.estimates) == 1:
-            widgets.color_bar(screen.paint, bar, 100, "% of peak", False, _THRESHOLD)
+            widgets.color_bar(screen.paint, bar, 100, "% of peak", False, threshold)
 
     def _legend_entries(self) -> list[tuple[str, Color]]:
         """List what the marks in the head mean, from right to left."""
