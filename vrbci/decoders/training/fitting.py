@@ -253,6 +253,8 @@ def judge_stored(model: Model) -> None:
     # The folds must learn as this model did, with no look at the eyes.
     dataset = Dataset(model.recipe, replace(trials, eyes=np.empty((len(trials), 0))))
     folds = dataset.folds()
+    if any(set(trials.labels[learn]) != set(trials.labels) for learn, _ in folds):  # too few trials were kept
+        return
     report = score_folds(dataset, merge_folds(dataset, [held_out(dataset, *fold) for fold in folds]))
     shifts = gaze_shifts(trials.data, trials.montage, trials.rate, model.recipe.lead)
     eyes = eye_report(replace(trials, eyes=shifts), folds)
