@@ -44,9 +44,6 @@ class RecordingView(MapView):
         super().__init__()
         self.browser = browser
         self.cursor = browser.cursor
-        self.orbit.heading = -25.0
-        self.orbit.pitch = -35.0
-        self.orbit.distance = 440.0
         self._patient = patient
         self._info = info_of(browser.recording)
         self._bands = {name: band for name, band in BANDS.items() if band[1] < browser.recording.rate / 2}
