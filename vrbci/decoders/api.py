@@ -189,6 +189,7 @@ def evaluate(
     *,
     adapt: bool = False,
     sensitivity: float | None = None,
+    clean: str | None = None,
 ) -> Report:
     """Score a model on recordings' markers, through the code that runs live.
 
@@ -201,6 +202,8 @@ def evaluate(
         Whether a switch follows slow drift.
     sensitivity : float, optional
         From 0 to 1, in place of a switch's own.
+    clean : {"eyes", "none"}, optional
+        By default as in training. A model can remove only the eyes that it learned there.
 
     Returns
     -------
@@ -209,11 +212,16 @@ def evaluate(
     """
     _check_model(model)
     _check_sensitivity(sensitivity)
-    return evaluation.evaluate(model, _buffers_of(recordings), adapt, sensitivity)
+    return evaluation.evaluate(model, _buffers_of(recordings), adapt, sensitivity, clean=clean)
 
 
 def decode(
-    model: Model, recording: RecordingOrPath, *, adapt: bool = False, sensitivity: float | None = None
+    model: Model,
+    recording: RecordingOrPath,
+    *,
+    adapt: bool = False,
+    sensitivity: float | None = None,
+    clean: str | None = None,
 ) -> Decisions:
     """Run a model through a recording, as it would run live.
 
@@ -224,7 +232,7 @@ def decode(
     ----------
     model : Model
     recording : Recording or path
-    adapt, sensitivity
+    adapt, sensitivity, clean
         As for `evaluate`.
 
     Returns
@@ -234,7 +242,8 @@ def decode(
     _check_model(model)
     _check_sensitivity(sensitivity)
     (buffer,) = _buffers_of([recording])
-    decoder = OnlineDecoder(model, buffer, adapt, sensitivity)
+    notes: list[str] = []
+    decoder = OnlineDecoder(model.with_cleaning(clean, notes), buffer, adapt, sensitivity, notes=notes)
     decisions = list(task_for(model.recipe).decisions(decoder))
     return Decisions(
         classes=model.classes,

@@ -1,6 +1,6 @@
 """A trained decoder with all that it needs to run on another day."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from vrbci.decoders.training.scoring import is_enough_to_steer_freely
 from vrbci.decoders.training.trials import Recipe, Trials
+from vrbci.dsp.cleaning.base import EYES, NONE, check_cleaning
 from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.head.models.choice import head_name
 from vrbci.head.montage import Montage
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
         memberships: np.ndarray
 
 
+EYES_LEFT_IN = "Blinks and glances are left in. This model learned without them, and may do worse."
+NO_EYES_LEARNED = "This model has learned no blinks or glances, so it removes none."
 _STRANGE_VARIANCE_RATIO = 6
 _RIDGE = 1e-4  # as a share of the mean variance
 
@@ -154,6 +157,26 @@ class Model:
         if "score" not in report:
             return self.gets_control
         return self.gets_control and is_enough_to_steer_freely(report)
+
+    def with_cleaning(self, clean: str | None, notes: list[str]) -> "Model":
+        """Give the model as it runs under a choice of cleaning. This one is not changed.
+
+        Parameters
+        ----------
+        clean : {"eyes", "none"} or None
+            None cleans as in training. A model can remove only the eyes that it learned there.
+        notes : list of str
+            Where to say what follows from a choice that differs from the training's.
+        """
+        if clean is None:
+            return self
+        check_cleaning(clean)
+        if clean == NONE and self.projection is not None:
+            notes.append(EYES_LEFT_IN)
+            return replace(self, projection=None)
+        if clean == EYES and self.projection is None:
+            notes.append(NO_EYES_LEARNED)
+        return self
 
     def windows_of(self, trials: Trials) -> np.ndarray:
         """Take this model's channels from trials that have them all, and fill in the bad ones."""

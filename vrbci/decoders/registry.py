@@ -74,4 +74,4 @@ class Method:
         return montage.pick(np.sort(nearest))
 
 
-METHODS: Registry[Method] = Registry("vrbci.decoders", default="furia")
+METHODS: Registry[Method] = Registry("vrbci.decoders", default="imagery")

@@ -75,8 +75,8 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     scene = config.scene
     replayed = _read_replayed(feed.source)
     context = _make_context(config, feed.source)
-    _choose_cleaning(config, context, replayed)
-    head_notes = _choose_head(config, context, replayed)
+    notes = _choose_cleaning(config, context, replayed)
+    notes += _choose_head(config, context, replayed)
     if scene.spec.uses_feedback:
         config = _prepare_feedback(config, context, replayed)
     elif config.baseline:
@@ -89,7 +89,7 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     if scene.spec.uses_decoder and isinstance(feed.source, FileSource):
         prepare_for_file(scene, context, feed.source, replayed, config.reading)
     session = Session(feed, make_paradigm(scene, context), config.mains, is_replay=replayed is not None)
-    session.notes.extend(head_notes)
+    session.notes.extend(notes)
     try:
         _add_outputs(session, config, context)
         _add_worker(session, config)
@@ -122,12 +122,21 @@ def _make_context(config: RunConfig, source: Source) -> ParadigmContext:
     )
 
 
-def _choose_cleaning(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> None:
-    """Clean as was asked, or else so that our own recording of this scene replays as it went."""
+def _choose_cleaning(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> list[str]:
+    """Clean as was asked, or else so that our own recording of this scene replays as it went. Returns any notes."""
     context.clean = config.clean or EYES
+    for_models = config.clean
     if config.clean is None and replayed is not None and replayed.settings["scene_name"] == config.scene.name:
         context.clean = replayed.settings.get("clean", NONE)
         context.guards_gaze = bool(replayed.settings.get("guards_gaze"))
+        if replayed.settings.get("clean") == NONE:
+            for_models = NONE
+    notes: list[str] = []
+    if context.model is not None:
+        context.model = context.model.with_cleaning(for_models, notes)
+    if context.switch is not None:
+        context.switch = context.switch.with_cleaning(for_models, notes)
+    return list(dict.fromkeys(notes))
 
 
 def _choose_head(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> list[str]:

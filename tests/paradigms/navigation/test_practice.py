@@ -13,13 +13,31 @@ def gallery(**decoder):
     return changed("gallery", decoder=QUICK | decoder, task={"trials": 4})
 
 
-def test_the_first_cue_already_turns_the_world():
+def cue_is_in_control(state):
+    return [name for name, _, in_control in state.evidence if in_control] == [state.cue]
+
+
+def test_the_first_cue_already_gives_feedback_and_then_turns_the_world():
     with session_of(gallery(), "sim:19") as session:
-        until(session, lambda state: state.moving, seconds=30)
-        state = session.paradigm.state
-        assert state.phase == "calibrate"
-        assert state.tally.startswith(("Calibration 1 of", "Calibration 2 of"))
-        assert [name for name, _, in_control in state.evidence if in_control] == [state.cue]
+        until(session, cue_is_in_control, seconds=30)
+        cued = session.paradigm.state
+        assert cued.phase == "calibrate"
+        assert cued.tally.startswith(("Calibration 1 of", "Calibration 2 of"))
+        until(session, lambda state: state.moving, seconds=10)
+        assert session.paradigm.state.cue == "+"
+        assert session.paradigm.state.tally.startswith(("Calibration 2 of", "Calibration 3 of"))
+
+
+def test_the_world_stands_still_while_a_trial_is_learned_from():
+    with session_of(gallery(), "sim:19") as session:
+        headings = {}
+        for _ in range(240):
+            session.run_for(0.125)
+            state = session.paradigm.state
+            if state.cue in ("left", "right"):
+                headings.setdefault(state.tally, set()).add(state.pose.heading)
+    assert len(set.union(*headings.values())) > 1
+    assert all(len(in_one_trial) == 1 for in_one_trial in headings.values())
 
 
 def test_untrained_play_starts_after_a_short_rest_and_learns():

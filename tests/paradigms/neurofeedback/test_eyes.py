@@ -39,8 +39,9 @@ def test_a_real_persons_blinks_stop_holding_alpha(data):
     assert plain["removed"] == 0 and plain["clean_share"] < 0.7
 
 
-def test_blinks_added_to_real_rest_earn_no_frontal_theta(data, tmp_path):
-    recording = read_recording(data / "eegmmidb" / "S001R01.edf")
+@pytest.mark.parametrize("person", ["S001", "S003"])  # S003's own blinks are so large that the added ones get no flag
+def test_blinks_added_to_real_rest_earn_no_frontal_theta(data, tmp_path, person):
+    recording = read_recording(data / "eegmmidb" / f"{person}R01.edf")
     added = eyes.blinks(recording.montage, recording.rate, recording.samples, start=25)
     scene = eyes.protocol(eyes.FRONTAL_THETA, 25)
     blinking = eyes.play(eyes.saved(tmp_path / "x_raw.fif", recording, added), scene)

@@ -65,7 +65,7 @@ def brain(
         from vrbci.decoders.storage.model_file import load_model
         from vrbci.engine.stages.decoding import watch
 
-        decoder = load_model(model)
+        decoder = load_model(model).with_cleaning(clean, engine.notes)
         watch(engine, decoder)
 
     if where := options.recording(record, no_record, opened.live):

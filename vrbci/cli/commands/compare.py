@@ -14,7 +14,9 @@ from vrbci.errors import UserError
 def compare(
     *,
     files: options.Files,
-    methods: Annotated[str, typer.Option(metavar="A,B", help="The methods to compare.")] = "riemann,csp,furia",
+    methods: Annotated[
+        str, typer.Option(metavar="A,B", help="Any methods of train, such as imagery,riemann.")
+    ] = "riemann,csp,furia",
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, max=512, help="Processes; one a core by default.")
     ] = None,
@@ -33,7 +35,7 @@ def compare(
 
     recipes = {name: Recipe(name, **training) for name in options.names(methods.lower())}
     if not recipes:
-        raise UserError("--methods is empty. Name some, such as riemann,furia.")
+        raise UserError("--methods is empty. Name some, such as imagery,riemann.")
     for recipe in recipes.values():
         recipe.about.load()  # an unknown method is refused before any file is read
     people = comparing.by_person(files)

@@ -13,6 +13,7 @@ def evaluate(
     files: options.Files,
     adapt: options.Adapt = False,
     sensitivity: options.Sensitivity = None,
+    clean: options.Clean = None,
     json: options.Json = False,
     reading: Any,
 ) -> None:
@@ -24,7 +25,7 @@ def evaluate(
     notes: list[str] = []
     buffers = load_buffers(files, reading, notes)
     with output.progress("Scoring") as progress:
-        report = evaluation.evaluate(loaded, buffers, adapt, sensitivity, progress)
+        report = evaluation.evaluate(loaded, buffers, adapt, sensitivity, progress, clean)
     output.note(*notes, *report["notes"])
     if json:
         output.print_json(report)

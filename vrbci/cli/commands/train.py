@@ -44,4 +44,5 @@ def train(
     if json:
         output.print_json(explanation.summary(model))
     else:
-        print(explanation.score_line(model), *explanation.rules_text(model), sep="\n")
+        lines = [explanation.score_line(model), *explanation.rules_text(model)]
+        print("\n".join(lines).strip())

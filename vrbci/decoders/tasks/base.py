@@ -194,7 +194,7 @@ class Task(ABC):
         markers = listing(sorted({event.name for buffer in buffers for event in buffer.events}))
         return UserError(
             f"No whole trial follows a marker {listing(self.recipe.events)}; markers present: {markers}. "
-            "Check the file and --event."
+            "Check the file, and the --event given in training."
         )
 
     def truth(self, buffers: Sequence[EegBuffer]) -> Truth:

@@ -30,7 +30,7 @@ def _dataset(buffer: EegBuffer, recipe: Recipe, onto: Model | None) -> Dataset:
     if onto is None or onto.trials is None:
         return Dataset.of([buffer], recipe)
     recipe = replace(onto.recipe, events=recipe.events)
-    more = cut([buffer], recipe, onto.trials.montage, onto.rate, onto.projection)
+    more = cut([buffer], recipe, onto.trials.montage, onto.rate, onto.trials.projection)
     kept = onto.trials
     if kept.eyes is None and more.eyes is not None:  # stored before its eyes were measured, and so never cleaned
         kept = replace(kept, eyes=gaze_shifts(kept.data, kept.montage, kept.rate, recipe.lead))

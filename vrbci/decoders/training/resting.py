@@ -90,7 +90,7 @@ def train_or_centre(buffers: Sequence[EegBuffer], recipe: Recipe, progress: Prog
         return train(Dataset.of(buffers, recipe), progress)
     model = from_rest(buffers, recipe)
     model.notes.append(
-        f"No marker here cues {listing(model.classes)}, so there is no score. "
+        f"No marker here cues {' or '.join(model.classes)}, so there is no score. "
         "To score it, give recordings with cues and name them, such as --event T1=left --event T2=right."
     )
     return model

@@ -55,6 +55,8 @@ class Steering(DecoderParadigm):
         self.evidence: Evidence | None = None
         self._action = "none"
         self._snapped_at = -100.0  # long ago
+        self._earned_action = "none"
+        self._earned_seconds = 0.0
 
     def check_cap(self, montage: Montage) -> None:
         """Refuse a cap with no motor electrodes if `imagery` was asked for, and otherwise do without it."""
@@ -102,7 +104,7 @@ class Steering(DecoderParadigm):
     def _practise(self) -> Steps[Model]:
         """Calibrate with feedback, in which the world moves only as the cue asks. Play starts from where this did."""
         pose = self.state.pose
-        self._practice = Practice(self, reward=self._act_out)
+        self._practice = Practice(self, reward=self._earn)
         if self.scene.decoder.untrained:
             model = yield from self._practice.rest_only()
         else:
@@ -111,14 +113,31 @@ class Steering(DecoderParadigm):
         self.show(pose=pose, moving=False)
         return model
 
-    def _act_out(self, name: str | None) -> None:
-        self.move(self.scene.controls.get(name or "", "none"))
+    def _earn(self, name: str | None) -> None:
+        """Count a tick in which the decoder agrees with this cue. What is earned must fit into the rest after it."""
+        if name is not None:
+            self._earned_action = self.scene.controls.get(name, "none")
+            self._earned_seconds = min(self._earned_seconds + self.tick_seconds, self.scene.decoder.rest_seconds)
+
+    def _act_out_earned(self) -> None:
+        """Move as the last trial earned, once its cue has gone.
+
+        The world stands still during a cue. Its movement would differ between the classes, and draw the eyes and
+        stir the visual cortex in just the window that is learned from.
+        """
+        is_resting = self.state.cue in (None, "+") and not self.state.paused
+        if is_resting and self._earned_seconds > 0:
+            self._earned_seconds -= self.tick_seconds
+            self.move(self._earned_action)
+        else:
+            self.move("none")
 
     def sense(self) -> None:
         """Bring the decoders up to date, a calibration's included."""
         super().sense()
         if self._practice is not None:
             self._practice.sense()
+            self._act_out_earned()
 
     def decided(self, decision: Decision) -> None:
         """Add a decision to the evidence, and show and publish that."""

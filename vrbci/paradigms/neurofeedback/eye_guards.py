@@ -12,6 +12,7 @@ EYES_UNSEEN = (
     "Add Fp1 and Fp2."
 )
 _LEFTOVER_SECONDS = HOLD_SECONDS + 0.25  # until it is out of the signal's filter too
+_SMALLEST_BLINK_SWING_UV = 40.0
 _FAST_RHYTHM_TOLERANCE = 1.7
 _BLINKING_MEMORY_SECONDS = 4.0  # counted in blinks' own time
 _STILL_MEMORY_SECONDS = 10.0
@@ -19,6 +20,27 @@ _LARGEST_LEAK_Z = 0.3
 _GAZE_SPREADS = 2.5
 _GAZE_LIMITS_UV = (12.0, 40.0)
 _MEDIAN_TO_SPREAD = 1.48  # of absolute deviations, for a normal distribution
+
+
+class SmallBlinkWatch:
+    """Notices the blinks that the artefact flags miss.
+
+    The flags' limit rises with a person's usual eye activity, so in someone who blinks often and hard, a smaller blink
+    passes under it. What cleaning leaves of that blink can still move a slow rhythm near the forehead.
+    """
+
+    def __init__(self, positions: np.ndarray, bad: np.ndarray, rate: float) -> None:
+        self._vertical_lead = eye_leads(positions, np.isfinite(positions[:, 0]) & ~bad)[0]
+        self._taps = swing_taps(rate)
+        self._seen_at = -np.inf
+
+    def is_blinking(self, time: float, recent: np.ndarray) -> bool:
+        """Judge the moment at `time` seconds from the latest uncleaned EEG, (channels, samples)."""
+        newest = recent[:, -len(self._taps) :]
+        swing = self._vertical_lead @ newest @ self._taps[-newest.shape[1] :]
+        if abs(swing) > _SMALLEST_BLINK_SWING_UV:
+            self._seen_at = time
+        return time - self._seen_at <= HOLD_SECONDS
 
 
 class LeftoverWatch:
@@ -36,7 +58,9 @@ class LeftoverWatch:
     def is_removed(self, time: float, recent: np.ndarray, bad: np.ndarray) -> bool:
         """Judge the moment at `time` seconds from the latest uncleaned EEG, (channels, samples)."""
         count = len(self._taps)
-        if recent.shape[1] < count or not self._projection.is_gone(recent[:, -count:] @ self._taps, bad, self._tolerance):
+        if recent.shape[1] < count or not self._projection.is_gone(
+            recent[:, -count:] @ self._taps, bad, self._tolerance
+        ):
             self._left_at = time
         return time - self._left_at > _LEFTOVER_SECONDS
 

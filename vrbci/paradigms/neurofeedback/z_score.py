@@ -18,7 +18,14 @@ from vrbci.head.eyes import find_eyes
 from vrbci.head.inverse import Inverse
 from vrbci.head.models.base import HeadModel
 from vrbci.head.montage import FEWEST_FOR_INVERSE
-from vrbci.paradigms.neurofeedback.eye_guards import EYES_HOLD_SLOW, EYES_UNSEEN, GazeWatch, LeakWatch, LeftoverWatch
+from vrbci.paradigms.neurofeedback.eye_guards import (
+    EYES_HOLD_SLOW,
+    EYES_UNSEEN,
+    GazeWatch,
+    LeakWatch,
+    LeftoverWatch,
+    SmallBlinkWatch,
+)
 from vrbci.paradigms.neurofeedback.signal import FeedbackSignal
 from vrbci.paradigms.scene_file import Scene
 
@@ -251,6 +258,9 @@ class BaselineZScore:
             used_rows = np.r_[used_rows, np.flatnonzero(near_eyes(self._buffer.montage.positions))]
         self._watched_rows = np.setdiff1d(used_rows, np.flatnonzero(bad))
         self._watch_gaze(bad)
+        self._small_blinks: SmallBlinkWatch | None = None
+        if self.projection is not None and self._blinks_can_leak:
+            self._small_blinks = SmallBlinkWatch(self._buffer.montage.positions, bad, self._buffer.rate)
 
     def _watch_gaze(self, bad: np.ndarray) -> None:
         """Set the guard against eye movements, if a term of the reward is a slow potential."""
@@ -292,6 +302,8 @@ class BaselineZScore:
             self._aim(bad_now)
         if self._trouble:
             return Reading(held=self._trouble)
+        if self._small_blinks is not None and self._small_blinks.is_blinking(time, data):
+            artefact = max(artefact, Artefact.BLINK)
         is_flagged = artefact != Artefact.NONE
         if is_flagged and self._leftovers is not None:
             is_removed = self._leftovers.is_removed(time, data, bad_now)
