@@ -13,7 +13,7 @@ from vrbci.decoders.base import OnTrials
 TRIALS, CLASSES, CHANNELS = planted_trials("ab", each=10)
 LABELS = np.where(CLASSES == "a", "17Hz", "27Hz")  # the planted frequencies, so that Ssvep can learn them too
 PUBLIC = [getattr(vrbci, name) for name in vrbci.__all__]
-ESTIMATORS = [kind for kind in PUBLIC if isinstance(kind, type) and issubclass(kind, OnTrials)]
+ESTIMATORS = [kind for kind in PUBLIC if isinstance(kind, type) and issubclass(kind, OnTrials) and kind is not OnTrials]
 
 
 def epochs_of(trials=TRIALS, names=CHANNELS, rate=256, bads=()):

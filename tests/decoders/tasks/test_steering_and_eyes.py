@@ -10,14 +10,17 @@ from tests.helpers import result, run
 from tests.planted import imagery_file
 from tests.recordings import runs
 from vrbci.decoders import api
+from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.eyes import eye_rows, follow_the_class
 from vrbci.decoders.storage.model_file import load_model, save_model
 from vrbci.decoders.tasks.cued import fit_temperature
+from vrbci.decoders.training.cutting import cut
 from vrbci.decoders.training.eye_score import eye_report
 from vrbci.decoders.training.fitting import Dataset, fit, judge_stored
 from vrbci.decoders.training.scoring import CONTROL_LEVEL, verdict_in_words
 from vrbci.decoders.training.steering import steering_report
 from vrbci.decoders.training.trials import Recipe, Trials
+from vrbci.formats.recording import read_recording
 from vrbci.head.montage import Montage
 from vrbci.reports.model.explanation import NOT_IN_STEERING, lines_of
 
@@ -113,10 +116,12 @@ def test_the_eyes_are_scored_and_not_learned(glancing):
     assert (explained["steering_score"], explained["eye_score"]) == (trained["steering_score"], trained["eye_score"])
 
 
-def test_a_stored_model_that_learned_the_eyes_loses_control(glancing, tmp_path):
+def test_a_stored_model_that_learned_the_eyes_loses_control(data, glancing, tmp_path):
     trained = load_model(glancing[0])
-    model = fit(trained.recipe, replace(trained.trials, eyes=np.empty((45, 0))))
-    model.trials = replace(trained.trials, eyes=None)
+    recipe = replace(trained.recipe, clean="none")  # as in the release
+    trials = cut([EegBuffer.of(read_recording(path)) for path in runs(data, [1], (4, 8, 12))], recipe)
+    model = fit(recipe, replace(trials, eyes=np.empty((45, 0))))
+    model.trials = replace(trials, eyes=None)
     model.validation = {key: trained.validation[key] for key in ("measure", "trials", "interval", "chance")}
     model.validation |= {"score": 0.89, "at_chance": False}
     assert model.gets_control

@@ -32,7 +32,7 @@ def test_the_world_stands_still_while_a_trial_is_learned_from():
     with session_of(gallery(), "sim:19") as session:
         headings = {}
         for _ in range(240):
-            session.run_for(0.125)
+            session.advance_virtual_time(0.125)
             state = session.paradigm.state
             if state.cue in ("left", "right"):
                 headings.setdefault(state.tally, set()).add(state.pose.heading)
