@@ -120,10 +120,11 @@ class DecoderParadigm(Paradigm):
             known = [name.lower() for name in self.model.classes]
             missing = [name for name in self.classes if name not in known]
             if missing:
+                walk = " With --assist, any two classes will do." if self.scene.can_assist else ""
                 raise UserError(
                     f"The scene {self.scene.name} needs the class {listing(missing)}, and the model has "
                     f"{listing(self.model.classes)}. "
-                    "Train one with --event MARKER=CLASS, or leave out --model to calibrate."
+                    f"Train one with --event MARKER=CLASS, or leave out --model to calibrate.{walk}"
                 )
         if self.context.switch is not None and self.context.switch.kind != "switch":
             raise UserError("--switch needs a brain switch. Train one with: vrbci train switch FILE --event NAME=on")
