@@ -14,7 +14,8 @@ from vrbci.worlds.mesh import grid_triangles
 _RINGS = 14
 _SPOKES = 48
 _NAME_SIZE = 10
-_BRIGHT = 0.62  # the share of the scale above which a name is dark
+_LUMA = np.array([0.3, 0.59, 0.11])
+_BRIGHT = 0.56  # the luma above which a name is dark
 _SQUARE_PER_RADIUS = 2.3  # leaves room for the nose
 
 
@@ -79,13 +80,14 @@ def _nameable(montage: Montage, rect: Rect, first: tuple[int, ...]) -> list[tupl
     return chosen
 
 
-def electrode_names(paint: Painter, rect: Rect, montage: Montage, shares: np.ndarray) -> None:
+def electrode_names(paint: Painter, rect: Rect, montage: Montage, shares: np.ndarray, signed: bool = True) -> None:
     """Name a scalp map's electrodes, and dot those that have no room. The two extremes are always named."""
     extremes = (int(shares.argmax()), int(shares.argmin())) if shares.any() else ()
+    is_bright = map_colors(shares, signed) @ _LUMA > _BRIGHT
     unnamed = montage.placed.copy()
     for row, x, y in _nameable(montage, rect, extremes):
         unnamed[row] = False
-        color = BACKGROUND if abs(shares[row]) > _BRIGHT else faded(WHITE, 0.92)
+        color = BACKGROUND if is_bright[row] else faded(WHITE, 0.92)
         paint.text(montage.labels[row], x, y, _NAME_SIZE, color, "centre", bold=row in extremes)
     for x, y in places_in(montage, rect)[unnamed].tolist():
         paint.disc(x, y, 1.1, faded(WHITE, 0.4))

@@ -39,7 +39,7 @@ def scalp_card(screen: Screen, rect: Rect, lab: Lab, reading: Reading) -> None:
     aside = f"alpha, up to {peak_uv:.1f} µV" if live else f"yellow +{peak_uv:.1f} µV · blue −{peak_uv:.1f}"
     inside = widgets.card(paint, rect, "Scalp", aside).inset(0, -3)
     scalp_map(paint, inside, montage, reading.scalp / peak_uv, signed=live is None, dots=False)
-    electrode_names(paint, inside, montage, reading.scalp / peak_uv)
+    electrode_names(paint, inside, montage, reading.scalp / peak_uv, signed=live is None)
     if live is None:
         _electrode_buttons(screen, inside, montage, lab)
 

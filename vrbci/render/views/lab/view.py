@@ -23,6 +23,7 @@ from vrbci.render.views.lab.lesson_card import lesson_card, lesson_list
 from vrbci.render.views.lab.side_cards import furia_cards, lobes_card, lower_card, scalp_card
 from vrbci.render.views.lab.slice_card import GUESS, TRUTH, SliceCard
 from vrbci.render.visuals.glow import Glow
+from vrbci.render.visuals.depth import clarity_from
 from vrbci.render.visuals.head import Head
 from vrbci.render.visuals.head_marks import side_marks
 from vrbci.render.visuals.outline import Outlines, Region
@@ -238,9 +239,11 @@ class LabView(View):
         if self._reading.hearing is not None:
             self._outlines.draw(screen, camera, rect, [Region("", self._reading.hearing.memberships, TRUTH)])
         if found is not None and len(found.peaks):
+            is_hidden = self.lab.view == "own" and not clarity_from(camera.position)[found.activity.argmax()]
+            color = faded(WHITE, 0.35) if is_hidden else WHITE
             for x, y, _ in camera.project(found.peaks, rect, screen.side).tolist():
                 if rect.contains(x, y):
-                    paint.ring(x, y, 13 if is_alone else 9, WHITE, 2)
+                    paint.ring(x, y, 13 if is_alone else 9, color, 2)
 
         title = self.lab.view.capitalize() if self.lab.view in FURIA_VIEWS else (METHODS | HEAD_TITLES).get(method, "")
         caption = panes.caption_of(self.lab, self._reading, method, found)
