@@ -22,8 +22,8 @@ from vrbci.render.views.lab import controls, panes
 from vrbci.render.views.lab.lesson_card import lesson_card, lesson_list
 from vrbci.render.views.lab.side_cards import furia_cards, lobes_card, lower_card, scalp_card
 from vrbci.render.views.lab.slice_card import GUESS, TRUTH, SliceCard
-from vrbci.render.visuals.glow import Glow
 from vrbci.render.visuals.depth import clarity_from
+from vrbci.render.visuals.glow import Glow
 from vrbci.render.visuals.head import Head
 from vrbci.render.visuals.head_marks import side_marks
 from vrbci.render.visuals.outline import Outlines, Region
