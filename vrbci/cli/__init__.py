@@ -36,6 +36,8 @@ COMMANDS = (
     "run",
     "record",
     "report",
+    "assess",
+    "reference",
     "export",
     "lab",
     "doctor",
