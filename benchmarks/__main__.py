@@ -22,9 +22,11 @@ NAMES = (
     "memory",
     "reading",
     "export",
+    "report",
     "load",
     "outputs",
     "accuracy",
+    "regulation",
     "steering",
     "control",
 )

@@ -1,6 +1,5 @@
 """From a person's choices to a session that is ready to start. The command line and the console share it."""
 
-import secrets
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ from vrbci.acquisition.source import Source
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.dsp.cleaning.base import EYES, NONE
 from vrbci.dsp.filters import MAINS
+from vrbci.engine.feedback_run import continue_simulated_person, draw_lot, replays_its_feedback, scene_to_replay
 from vrbci.engine.outputs.lsl import LslOutput
 from vrbci.engine.outputs.osc import OscOutput
 from vrbci.engine.outputs.recorder import Recorder, dated_path
@@ -72,13 +72,14 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     Session
         Not yet started. The caller must close it, whether or not it ever starts.
     """
-    scene = config.scene
     replayed = _read_replayed(feed.source)
+    scene = scene_to_replay(config.scene, replayed)
+    config = replace(config, scene=scene)
     context = _make_context(config, feed.source)
     notes = _choose_cleaning(config, context, replayed)
     notes += _choose_head(config, context, replayed)
     if scene.spec.uses_feedback:
-        config = _prepare_feedback(config, context, replayed)
+        config = _prepare_feedback(config, context, feed.source, replayed)
     elif config.baseline:
         raise UserError(f"--baseline is for neurofeedback, and {scene.name} is not. Leave it out.")
     lacks_trials = context.model is not None and context.model.trials is None
@@ -93,6 +94,8 @@ def launch(config: RunConfig, feed: Feed) -> Session:
     try:
         _add_outputs(session, config, context)
         _add_worker(session, config)
+        if scene.spec.uses_feedback and config.recording:
+            continue_simulated_person(config.participant, feed.source, session.resources)
     except BaseException:
         session.close()
         raise
@@ -170,23 +173,24 @@ def _has_markers(source: Source) -> bool:
     return bool(getattr(source, "has_markers", False))
 
 
-def _prepare_feedback(config: RunConfig, context: ParadigmContext, replayed: Stored | None) -> RunConfig:
+def _prepare_feedback(
+    config: RunConfig, context: ParadigmContext, source: Source, replayed: Stored | None
+) -> RunConfig:
     """Give the context its allocation, baseline and sham values. Returns the choices as they then stand."""
     scene = config.scene
     protocol = scene.feedback
     assert protocol is not None
-    if protocol.blind:
-        # Not from the seed: whoever typed it could work the allocation out.
-        context.allocation = secrets.choice(["real", "sham"])
-    elif protocol.sham:
-        context.allocation = "sham"
-    elif replayed is not None and replayed.settings["scene_name"] == scene.name:
+    if replayed is not None and replays_its_feedback(scene, replayed):
         # Our recording of this very scene is replayed with its own seed, allocation and baseline.
         context.seed = replayed.settings["seed"]
         context.allocation = replayed.settings["allocation"]
         context.sham = replayed.shown_in_training(only_sham=True)
         if config.baseline is None and replayed.settings["baseline"]:
             config = replace(config, baseline=Path(replayed.settings["baseline"]))
+    elif protocol.blind:
+        context.allocation = draw_lot(config.participant, source)
+    elif protocol.sham:
+        context.allocation = "sham"
     if config.baseline is not None:
         context.baseline = EegBuffer.of(read_recording(config.baseline, config.reading))
     # This is read under either allocation, so that a fault in the file gives nothing away.
@@ -211,16 +215,18 @@ def _add_outputs(session: Session, config: RunConfig, context: ParadigmContext) 
         session.add_output(LslOutput())
     if config.recording:
         path = None if config.recording is True else config.recording
-        session.record(Recorder(path, _recorded_settings(config, context)))
+        session.record(Recorder(path, _recorded_settings(config, context, session.feed.source)))
 
 
-def _recorded_settings(config: RunConfig, context: ParadigmContext) -> dict[str, Any]:
+def _recorded_settings(config: RunConfig, context: ParadigmContext, source: Source) -> dict[str, Any]:
     return {
         "participant": config.participant,
         "scene_name": config.scene.name,
         "scene": table_of(config.scene),
         "seed": context.seed,
         "allocation": context.allocation,
+        "lot": "participant" if config.participant.strip() else "recording",  # what a blind allocation is drawn for
+        "replayed": isinstance(source, FileSource),
         "mains": config.mains,
         "clean": context.clean,
         "head": head_reference(context.head),

@@ -62,6 +62,8 @@ _SLOW_POTENTIAL_GAIN = 3
 _REACTION_SECONDS = 0.25
 _LEARNING_RATE = 0.011
 _MOST_LEARNED = 0.8
+_LASTING_SHARE = 0.25  # of what a visit taught, which stays as a change at rest
+_MOST_LASTING = 1.0
 _REWARD_MEMORY_SECONDS = 8
 _RESPONSE_SECONDS = 1  # a flash's response is over by then
 
@@ -82,6 +84,7 @@ class Participant:
         self._task_levels = np.zeros(len(RHYTHMS) + 1)
         self._levels = np.zeros(len(RHYTHMS) + 1)
         self._learned = np.zeros(len(DRIVES))
+        self._lasting = np.zeros(len(DRIVES))
         self._exploring = np.zeros(len(DRIVES))
         self._usual_reward = 0.5
         self._trying = False
@@ -128,6 +131,14 @@ class Participant:
         step = self.skill * _LEARNING_RATE * seconds * surprise * self._exploring
         self._learned = np.clip(self._learned + step, -_MOST_LEARNED, _MOST_LEARNED)
 
+    def begin_visit(self, lasting: dict[str, float]) -> None:
+        """Start with what earlier visits left behind, as `lasting_change` gave it."""
+        self._lasting = np.clip([lasting.get(drive, 0.0) for drive in DRIVES], -_MOST_LASTING, _MOST_LASTING)
+
+    def lasting_change(self) -> dict[str, float]:
+        """Give the change in each drive's log amplitude at rest that this visit and the earlier ones leave behind."""
+        return dict(zip(DRIVES, (self._lasting + _LASTING_SHARE * self._learned).tolist(), strict=True))
+
     def amplitudes(self, wander: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
         """Move on in time, and give each rhythm's gain and the slow potential.
 
@@ -145,7 +156,7 @@ class Participant:
             Both in units of their generator's strength.
         """
         self._exploring = wander[:, -1]
-        target = self._task_levels
+        target = self._task_levels + np.append(self._lasting[_DRIVE_OF_RHYTHM], 0)  # no potential lasts
         if self._trying:
             target = target + self._learned[[*_DRIVE_OF_RHYTHM, _SLOW_DRIVE]]
         fading = np.exp(-np.arange(1, wander.shape[1] + 1) / (_REACTION_SECONDS * rate))

@@ -61,7 +61,7 @@ def test_pyxdf_reads_eeg_markers_values_and_settings(alpha):
         streams["sim"]["time_series"].shape[1] == 32 and ["block/training"] in streams["vrbci-markers"]["time_series"]
     )
     assert (
-        len(streams["vrbci-feedback"]["time_stamps"]) == 64 * 478
+        len(streams["vrbci-feedback"]["time_stamps"]) == 64 * 550
         and "numpy" in streams["sim"]["info"]["desc"][0]["vrbci"][0]
     )
     assert "never overwritten" in refusal("run", "alpha", "--headless", "--fast", "--record", alpha)

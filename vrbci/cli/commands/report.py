@@ -19,21 +19,35 @@ def report(
     json: options.Json = False,
 ) -> None:
     """Write a page about one or more recordings."""
+    from vrbci.reports.session.cache import forget_unused, load_visit
     from vrbci.reports.session.page import write_report
-    from vrbci.reports.session.summary import summarize
+    from vrbci.reports.session.progress import find_series
 
     out = out or unused(files[-1].with_suffix(".html"))
     check_output(out, ".html", inputs=files)
-    summaries = []
+    visits = []
     with output.progress("Reading") as progress:
         for file in files:
-            summaries.append(summarize(file, unblind, head))
-            progress(len(summaries) / len(files))
-    tables = write_report(out, summaries)
+            visits.append(load_visit(file, unblind, head))
+            progress(len(visits) / len(files))
+    summaries = [visit.summary for visit in visits]
+    all_series = find_series(summaries)
+    tables = write_report(out, visits, all_series)
+    forget_unused()
     output.note(*(f"Saved {path.resolve()}" for path in (out, *tables)))
     if json:
-        recordings = [summary.figures() for summary in summaries]
-        output.print_json({"report": str(out), "csv": tables, "head": summaries[-1].head, "recordings": recordings})
-    else:
-        for summary in summaries:
-            print(f"{summary.name}: {summary.verdict}")
+        learned = {summary for series in all_series if series.learning for summary in series.visits}
+        result = {
+            "report": str(out),
+            "csv": tables,
+            "head": summaries[-1].head,
+            "recordings": [summary.figures(summary in learned) for summary in summaries],
+            "progress": [series.figures() for series in all_series],
+        }
+        output.print_json(result)
+        return
+    for summary in summaries:
+        print(f"{', '.join([summary.name, *summary.marks])}: {summary.verdict}")
+    for series in all_series:
+        newest = series.newest
+        print(f"{', '.join([newest.participant, newest.title, *newest.marks])}: {series.verdict}")

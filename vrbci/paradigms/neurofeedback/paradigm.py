@@ -11,7 +11,7 @@ from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.errors import UserError
 from vrbci.formats.xdf.stored import BLOCK_KINDS, FEEDBACK_COLUMNS, SIGNAL
 from vrbci.paradigms.base import THRESHOLD, Paradigm, ParadigmContext, Script, Steps
-from vrbci.paradigms.neurofeedback.protocol import BlockSettings, sequence
+from vrbci.paradigms.neurofeedback.protocol import SHORTEST_REST_SECONDS, BlockSettings, sequence
 from vrbci.paradigms.neurofeedback.z_score import BASELINE_RATE, FEWEST_CLEAN_SECONDS, BaselineZScore, Reading
 from vrbci.paradigms.scene_file import Scene
 from vrbci.paradigms.state import FeedbackState
@@ -19,9 +19,10 @@ from vrbci.paradigms.state import FeedbackState
 INSTRUCTIONS = {
     "baseline": "Sit still with your eyes open, blink as usual, and let your mind wander.",
     "training": "Find the state of mind that raises the feedback, and stay in it.",
-    "rest": "Rest. You may move and blink.",
+    "rest": "Stop trying, and let your mind wander. Stay still, with your eyes open.",
     "transfer": "Do what worked before. This time there is no feedback.",
 }
+_BREAK_INSTRUCTION = "Rest. You may move and blink."
 HISTORY_SECONDS = 20
 HISTORY_RATE = 8
 LEVEL_SECONDS = 2.0  # from dark to bright takes at least this long, so brightness cannot flash
@@ -165,7 +166,7 @@ class Feedback(Paradigm):
         self.mark(f"block/{block.kind}", block.seconds)
         self.intent.regulating = block.kind in ("training", "transfer")
         phase = "calibrate" if block.kind == "baseline" else "play"
-        self.show(phase=phase, prompt="", headline=headline, detail=_instruction_for(block))
+        self.show(phase=phase, prompt="", headline=headline, detail=instruction_for(block))
 
     def _sham_z(self, own_z: float) -> float:
         values = self._earlier_z if self.context.sham is None else self.context.sham
@@ -189,7 +190,7 @@ class Feedback(Paradigm):
         lengths = [each.seconds for each in self.blocks]
         self.show(tally=tally, progress=(sum(lengths[:index]) + seconds) / sum(lengths))
         if seconds >= min(_INSTRUCTION_SECONDS, block.seconds / 4):
-            self.show(headline="", prompt="" if block.kind == "training" else _instruction_for(block))
+            self.show(headline="", prompt="" if block.kind == "training" else instruction_for(block))
 
     def _give_feedback(self, kind: str, shown_z: float) -> bool:
         """Give one tick of feedback, and say whether it is a reward. NaN is a moment that earns nothing."""
@@ -255,5 +256,10 @@ class Feedback(Paradigm):
         self.show(held="" if kind == "rest" else self._reading.held, feedback=feedback)
 
 
-def _instruction_for(block: BlockSettings) -> str:
-    return block.instruction or INSTRUCTIONS[block.kind]
+def instruction_for(block: BlockSettings) -> str:
+    """Give what the participant is told in a block."""
+    if block.instruction:
+        return block.instruction
+    if block.kind == "rest" and block.seconds < SHORTEST_REST_SECONDS:
+        return _BREAK_INSTRUCTION
+    return INSTRUCTIONS[block.kind]

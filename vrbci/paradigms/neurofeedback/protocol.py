@@ -9,6 +9,7 @@ from vrbci.dsp.filters import BANDS
 from vrbci.formats.toml_text import AnyCase, Section
 
 LOBES = ("frontal", "parietal", "temporal", "occipital", "limbic", "insula")
+SHORTEST_REST_SECONDS = 10  # to compare training with; a shorter rest is a break, in which the person may move
 NAMED_BANDS = BANDS | {"smr": (12.0, 15.0), "muscle": (30.0, 45.0)}
 
 

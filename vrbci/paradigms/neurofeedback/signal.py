@@ -141,6 +141,11 @@ class FeedbackSignal:
         measure = "slow potential" if self.settings.slow else band_text(self.band)
         return f"{measure}, {self.place}"
 
+    @property
+    def filters(self) -> np.ndarray:
+        """The filters in space, (components, channels), once aimed."""
+        return self._filters
+
     def aim(self, bad: np.ndarray, inverse: Inverse | None, cleaning: np.ndarray | None = None) -> bool:
         """Make the filters in space, doing without the bad electrodes.
 

@@ -90,6 +90,21 @@ def _baseline_samples(
     return _clean_samples((remaining > 0) | has_bad_channel, stretch.rate)
 
 
+def reward_terms(scene: Scene) -> list[tuple[FeedbackSignal, int]]:
+    """Make the rewarded signals, each with its sign. Values are log powers, so a ratio or an asymmetry is a sum."""
+    settings = scene.feedback
+    assert settings is not None
+    parts = [(settings.reward, 1)]
+    if settings.over:
+        parts.append((settings.over, -1))
+    sides = [("right", 1), ("left", -1)] if settings.asymmetry else [("", 1)]
+    terms = []
+    for part, part_sign in parts:
+        for side, side_sign in sides:
+            terms.append((FeedbackSignal(part, scene, settings.delay_ms / 1000, side), part_sign * side_sign))
+    return terms
+
+
 class BaselineZScore:
     """Scales a protocol's signals by their mean and spread in a baseline.
 
@@ -125,17 +140,9 @@ class BaselineZScore:
         self._guards_gaze = guards_gaze
         delay = settings.delay_ms / 1000
 
-        # Values are log powers, so a ratio or an asymmetry is a sum with signs.
-        parts = [(settings.reward, 1)]
-        if settings.over:
-            parts.append((settings.over, -1))
-        self._sides = [("right", 1), ("left", -1)] if settings.asymmetry else [("", 1)]
-        self._terms = []
-        signs = []
-        for part, part_sign in parts:
-            for side, side_sign in self._sides:
-                self._terms.append(FeedbackSignal(part, scene, delay, side))
-                signs.append(part_sign * side_sign)
+        terms = reward_terms(scene)
+        self._terms = [signal for signal, _ in terms]
+        signs = [sign for _, sign in terms]
         self._inhibits = [FeedbackSignal(inhibit, scene, delay) for inhibit in settings.inhibit]
         self.signals = self._terms + self._inhibits
 
@@ -171,7 +178,7 @@ class BaselineZScore:
     @property
     def memberships(self) -> np.ndarray | None:
         """The rewarded region, (voxels,), with both sides of an asymmetry. None for electrodes."""
-        rewarded = self._terms[: len(self._sides)]
+        rewarded = self._terms[: 2 if self._settings.asymmetry else 1]
         regions = [term.memberships for term in rewarded if term.memberships is not None]
         return np.max(regions, axis=0) if regions else None
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrbci.analysis.regulation import Estimate
 from vrbci.dsp.cleaning.projection import EyeProjection
 from vrbci.dsp.filters import Band, power_spectrum
 from vrbci.dsp.spectra import spectra_for
@@ -14,9 +15,14 @@ from vrbci.head.inverse import Inverse
 from vrbci.head.models.base import HeadModel
 from vrbci.head.models.spheres import SPHERES
 from vrbci.head.montage import FEWEST_FOR_INVERSE
+from vrbci.paradigms.scene_file import Scene
+from vrbci.reports.session.site import find_site
+
+BASELINE = "Baseline"  # the name of the span that gives the resting power
 
 _WINDOW_SECONDS = 2.0
 _MOST_SECONDS = 120.0  # of each span; the last are kept
+_HIGHEST_HZ = 100
 _BAD_SHARE = 0.25  # a channel that is bad for more of the time is left out
 
 
@@ -32,10 +38,14 @@ class Span(NamedTuple):
 class EegFindings:
     """What one pass over the EEG found. Spectra and maps are keyed by their span's name."""
 
-    artefact_share: float
-    bad: list[str]
-    spectra: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
-    maps: dict[str, np.ndarray] = field(default_factory=dict)
+    artefact_share: float = 0.0
+    bad: list[str] = field(default_factory=list)
+    place: str = ""  # of the spectra; empty for the mean of the good electrodes
+    unit: str = "µV²"
+    spectra: dict[str, tuple[list[float], list[float]]] = field(default_factory=dict)
+    maps: dict[str, list[float]] = field(default_factory=dict)
+    resting_power: Estimate | None = None
+    resting_unit: str = ""
 
 
 def _clean_windows(pieces: list[np.ndarray], width: int) -> np.ndarray:
@@ -71,8 +81,12 @@ def examine_eeg(
     mains: tuple[float, ...],
     projection: EyeProjection | None = None,
     head: HeadModel = SPHERES,
+    scene: Scene | None = None,
 ) -> EegFindings:
-    """Find the artefacts and bad channels, and each span's spectrum and map in a band, without the eyes if given."""
+    """Find the artefacts and bad channels, and each span's spectrum and map in a band, without the eyes if given.
+
+    With a neurofeedback `scene`, the spectra are those of its rewarded site.
+    """
     montage = recording.montage
     pieces, artefact_share, bad = _filter(recording, spans, mains, projection)
     findings = EegFindings(artefact_share, montage.names(bad))
@@ -80,9 +94,14 @@ def examine_eeg(
         return findings
     width = round(_WINDOW_SECONDS * recording.rate)
     inverse = None
+    cleaning = None if projection is None else projection.matrix(bad)
     if (montage.placed & ~bad).sum() >= FEWEST_FOR_INVERSE:
-        cleaning = None if projection is None else projection.matrix(bad)
         inverse = Inverse(montage, bad=bad, head=head, cleaning=cleaning)
+    site = None if scene is None else find_site(scene, recording, bad, inverse, cleaning)
+    if site is not None:
+        findings.place = site.place
+        findings.unit = site.unit
+        findings.resting_unit = site.resting_unit
     for name, own_pieces in pieces.items():
         if not own_pieces:
             continue
@@ -93,7 +112,15 @@ def examine_eeg(
         if inverse is not None:
             good = good - good.mean(1, keepdims=True)
             spectra = spectra_for(recording.rate, width)
-            findings.maps[name] = inverse.activity(spectra.covariances(windows @ spectra.basis, band).mean(0))
-        frequencies, power = power_spectrum(good.reshape(-1, width), recording.rate, _WINDOW_SECONDS)
-        findings.spectra[name] = frequencies, power.mean(0)
+            covariance = spectra.covariances(windows @ spectra.basis, band).mean(0)
+            findings.maps[name] = inverse.activity(covariance).tolist()
+        if site is None:
+            frequencies, densities = power_spectrum(good.reshape(-1, width), recording.rate, _WINDOW_SECONDS)
+            density = densities.mean(0)
+        else:
+            frequencies, density = site.spectrum(windows)
+            if name == BASELINE:
+                findings.resting_power = site.resting_power(windows)
+        drawn = frequencies <= _HIGHEST_HZ
+        findings.spectra[name] = frequencies[drawn].tolist(), density[drawn].tolist()
     return findings

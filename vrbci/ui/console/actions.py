@@ -14,11 +14,12 @@ from vrbci.formats.recording import read_recording
 from vrbci.formats.xdf.streams import StreamHeader
 from vrbci.head.grid import load_grid
 from vrbci.paths import data_folder, make_folder, unused
+from vrbci.records.visits import visits_like
 from vrbci.ui.background import BackgroundTasks
 from vrbci.ui.console.panels import SetupPanel, choose
 
 _SEARCH_SECONDS = 1.2
-_MOST_REPORTED = 12  # recordings in one report
+_MOST_REPORTED = 250  # recordings in one report; more would not fit on a Windows command line
 
 
 class Desk(Protocol):
@@ -176,13 +177,9 @@ class ConsoleActions:
         last = self._console.last_recording
         if last is None:
             return
-        earlier = []
-        if last.parent.name != "sub-anonymous":
-            participant = last.parent.name.removeprefix("sub-")
-            scene = last.stem.removeprefix(participant).split("_", 3)[-1]
-            same_scene = sorted(last.parent.glob(f"*_{scene}.xdf"))
-            earlier = [str(path) for path in same_scene[-_MOST_REPORTED:] if path != last]
-        self._report([*earlier, str(last)])
+        self._console.background.call(
+            lambda: visits_like(last), lambda visits: self._report([str(path) for path in visits[-_MOST_REPORTED:]])
+        )
 
     def _report(self, files: list[str]) -> None:
         page = unused(Path(files[-1]).with_suffix(".html"))

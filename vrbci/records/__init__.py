@@ -1,0 +1,1 @@
+"""What is kept about each participant: their visits, and their lot in a blind study."""
