@@ -189,7 +189,7 @@ _HALF_FOV_DEGREES = 14
 _NARROWEST_ASPECT = 1.12  # below it the view widens, so that the head still fits
 # Heading and pitch, in degrees.
 HEAD_VIEWS = {
-    "both": (0.0, -38.0),  # hemispheres, from above and behind
+    "both": (0.0, -42.0),  # hemispheres, from above and behind
     "oblique": (-58.0, -20.0),
     "back": (0.0, -8.0),
     "left": (90.0, 0.0),
@@ -219,7 +219,7 @@ class Orbit:
     def look_from(self, name: str) -> None:
         """Go to one of `HEAD_VIEWS`."""
         self.heading, self.pitch = HEAD_VIEWS[name]
-        self.distance = 490.0 if name == "top" else 440.0
+        self.distance = {"top": 490.0, "both": 470.0}.get(name, 440.0)
 
     def next_view(self) -> None:
         """Go to the next of `HEAD_VIEWS`, or to the first from anywhere else."""
