@@ -1,5 +1,6 @@
 """Responses to events: found where they were planted, and not found in noise."""
 
+import re
 from dataclasses import replace
 
 import mne
@@ -13,6 +14,7 @@ from tests.helpers import save_fif
 from tests.peers import mne_sphere_forward
 from vrbci.analysis.band_covariance import MapSettings
 from vrbci.analysis.evoked import permutation
+from vrbci.analysis.evoked.cautions import caution_of_baseline
 from vrbci.analysis.evoked.query import EventQuery, plan_epoch
 from vrbci.analysis.evoked.reading import read_trials
 from vrbci.analysis.evoked.sources import map_trials
@@ -115,3 +117,25 @@ def test_an_epoch_covers_its_window_and_stays_inside_what_is_stored(rate, start,
     assert epoch.read.stop <= round(0.5 * rate)
     assert epoch.times[0] <= start + 1 / epoch.rate
     assert epoch.times[-1] >= start + length - 2 / epoch.rate
+
+
+@pytest.mark.parametrize(
+    ("names", "gap", "words"), [("ab" * 8, 1, []), ("a" * 8 + "b" * 8, 1, ["drift"]), ("ab" * 8, 0.2, ["neighbours"])]
+)
+def test_blocks_and_overlapping_trials_get_a_caution(tmp_path, names, gap, words):
+    simulator = Simulator("19")
+    events = [(2 + gap * index, 0, name) for index, name in enumerate(names)]
+    path = save_fif(tmp_path / "a_raw.fif", simulator.generate(19), simulator.montage.labels, 256, events)
+    cautions = read_trials([read_recording(path)], EventQuery(("a", "b")), clean="none").cautions
+    assert len(cautions) == len(words)
+    assert all(word in caution for word, caution in zip(words, cautions, strict=True))
+
+
+def test_an_average_is_set_beside_its_baseline(planted):
+    def share(window):
+        stored = replace(planted, is_averaged=True, epoch=replace(planted.epoch, window=window))
+        return int(re.search(r"(\d+)%", caution_of_baseline(stored))[1])
+
+    assert share((0.12, 0.22)) < 40
+    assert share((0, 0.06)) > 60  # before the response
+    assert not planted.cautions

@@ -70,4 +70,5 @@ def print_summary(result: "EventMap") -> None:
     print(result.verdict)
     peak = result.describe()["peak"]
     if peak is not None:
-        print(f"Peak at {1000 * peak['time']:.0f} ms: {peak_text(peak)}")
+        kind = "Untested peak" if result.p is None else "Peak"
+        print(f"{kind} at {1000 * peak['time']:.0f} ms: {peak_text(peak)}")

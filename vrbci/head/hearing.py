@@ -57,7 +57,10 @@ class Hearing:
             return ""
         patch = np.zeros(len(self.values))
         patch[self.loudest] = 1
-        return load_grid().region_name(patch)
+        name = load_grid().region_name(patch)
+        if name.startswith("bilateral "):  # one source is on one side
+            return f"{name.removeprefix('bilateral ')} of either side"
+        return name
 
     def lobe_shares(self) -> dict[str, float]:
         """Give each lobe's share of the signal if the whole cortex were equally active, the largest first."""

@@ -15,6 +15,7 @@ from vrbci.head.caps import CAPS
 from vrbci.head.template import to_sphere
 from vrbci.paths import bundled
 
+MIXED_REFERENCES = "Mixed references: this map can be wrong, even in its side"
 FEWEST_FOR_INVERSE = 8
 _OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
 EARS = ("A1", "A2", "M1", "M2")

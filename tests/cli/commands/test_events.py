@@ -58,6 +58,8 @@ def test_an_average_needs_no_event_and_says_that_it_is_untested(data):
     status, out, err = run("localize", data / "anatomy/sample-ave.fif.gz", "--window", 0.08, 0.12)
     assert status == 0
     assert "no trials to test" in out
+    assert "Untested peak" in out
+    assert "baseline alone reaches" in err
     assert "Left Auditory" in out
     assert "Right visual" in err
 
@@ -87,6 +89,12 @@ def test_movement_lowers_beta_power_over_the_hand_area(data):
 )
 def test_a_bad_question_is_refused(data, command, arguments, words):
     assert words in refusal(*command, data / "fingers/test-epo.fif", *arguments)
+
+
+def test_mixed_references_are_in_the_notes(data):
+    found = result("localize", data / "clinic/planted_same_side.edf", "--head", "template", "--clean", "none")
+    assert any("different references" in note for note in found["notes"])
+    assert (found["head"], found["unplaced"]) == ("template", [])
 
 
 def test_other_refusals(tones, tmp_path):

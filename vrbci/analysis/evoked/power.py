@@ -1,5 +1,7 @@
 """The band power that events change: against the baseline, or between two conditions."""
 
+import math
+
 import numpy as np
 
 from vrbci.analysis.band_covariance import MapSettings, decibels
@@ -20,7 +22,7 @@ def map_power(trials: Trials, settings: MapSettings) -> EventMap:
     changes = _trial_levels(trials, inverse)
     p = p_of_values(changes, trials.weights)
 
-    centres = np.arange(len(epoch.kept))[:: -(-len(epoch.kept) // _MOST_TIMES)]
+    centres = np.arange(0, len(epoch.kept), math.ceil(len(epoch.kept) / _MOST_TIMES))
     in_window = epoch.within(epoch.window)[centres]
     in_window[np.abs(epoch.times[centres] - np.mean(epoch.window)).argmin()] = True
     sensors, values = _courses(trials, inverse, centres)

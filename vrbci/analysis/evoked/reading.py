@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vrbci.analysis.evoked.cautions import caution_of_baseline, caution_of_order, caution_of_overlap
 from vrbci.analysis.evoked.cutting import Cut, TrialCutter
 from vrbci.analysis.evoked.query import Epoch, EventQuery, Span, event_counts, plan_epoch
 from vrbci.analysis.evoked.trials import FEWEST_TRIALS, MOSTLY, Trials, gather_trials
@@ -73,7 +74,10 @@ def read_trials(
             own = _cut_continuous(recording, query, epoch, mains, learned.projection)
         cuts += [cut._replace(data=None if cut.data is None else cut.data[rows], bad=cut.bad[rows]) for cut in own]
     trials = gather_trials(cuts, query, epoch, first.montage, learned.projection, averaged, fewest)
-    return replace(trials, notes=tuple(filter(None, (naming_note, epoch.note, learned.note))))
+    onsets = [_onsets(recording, query) for recording in recordings if not _is_cut(recording)]
+    notes = (naming_note, epoch.note, learned.note)
+    cautions = (caution_of_order(trials), caution_of_overlap(trials, onsets), caution_of_baseline(trials))
+    return replace(trials, notes=tuple(filter(None, notes)), cautions=tuple(filter(None, cautions)))
 
 
 def check_question(recordings: Sequence[Recording], query: EventQuery) -> tuple[EventQuery, Epoch, str]:
@@ -143,6 +147,11 @@ def _chosen(recording: Recording, query: EventQuery) -> list[tuple[Event, int]]:
     return list(chosen.values())
 
 
+def _onsets(recording: Recording, query: EventQuery) -> np.ndarray:
+    """Give the times of the events that are asked about, in seconds."""
+    return np.array([event.sample for event, _ in _chosen(recording, query)]) / recording.rate
+
+
 def _stored_span(recordings: Sequence[Recording], query: EventQuery) -> Span | None:
     """Give what every stored epoch or average holds around its event. None if all files are continuous."""
     spans = []
@@ -189,8 +198,8 @@ def _take_stored(recording: Recording, query: EventQuery, epoch: Epoch, mains: t
     counts = recording.extras.get("averaged", {})
     bad = np.zeros(len(recording.montage), bool)
     if not is_averaged(recording):
-        (stretch,) = first_stretch(recording.blocks(mains), recording.rate)
-        bad = stretch.bad.mean(axis=1) > MOSTLY
+        for stretch in first_stretch(recording.blocks(mains), recording.rate):  # one, or none
+            bad = stretch.bad.mean(axis=1) > MOSTLY
     cuts = []
     for event, condition in _chosen(recording, query):
         data = recording.read(round(event.sample) + epoch.read.start, round(event.sample) + epoch.read.stop)

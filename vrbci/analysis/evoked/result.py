@@ -126,8 +126,8 @@ class EventMap:
             "trials": int(trials.counts.sum()),
             "trials_by_event": trials.by_event,
             "rejected": trials.rejected,
-            "window": trials.epoch.window,
-            "baseline_window": trials.epoch.baseline,
+            "window": [round(time, 5) for time in trials.epoch.window],
+            "baseline_window": [round(time, 5) for time in trials.epoch.baseline],
         }
 
     def to_source_estimate(self) -> "mne.VolSourceEstimate":

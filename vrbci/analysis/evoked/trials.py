@@ -39,6 +39,10 @@ class Trials:
         The trials that were left out.
     projection : EyeProjection or None
         What the data was cleaned by.
+    notes : tuple of str
+        What was chosen or left undone on the user's behalf.
+    cautions : tuple of str
+        Reasons to doubt the result. They stand beside it wherever it is shown.
     """
 
     query: EventQuery
@@ -52,6 +56,7 @@ class Trials:
     projection: EyeProjection | None = None
     is_averaged: bool = False
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @property
     def used(self) -> np.ndarray:
@@ -123,7 +128,7 @@ def _find_outliers(data: np.ndarray) -> np.ndarray:
 def _require_enough(name: str, good: int, found: int, fewest: int) -> None:
     if good >= fewest:
         return
-    if good == found:
+    if good == found or found < fewest:
         raise UserError(f"There are too few trials of {name}: {found}, and a map needs {fewest}. Add recordings.")
     raise UserError(
         f"There are too few good trials of {name}: {good} of {found}, and a map needs {fewest}. "

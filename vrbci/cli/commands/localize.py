@@ -87,7 +87,7 @@ def _report_events(result: "EventMap", recordings: list["Recording"], out: Path 
     if out is not None:
         _save_events(out, result, recordings)
     notes = [note for recording in recordings for note in recording.notes]
-    notes = list(dict.fromkeys([*notes, *trials.notes]))
+    notes = list(dict.fromkeys([*notes, *trials.notes, *trials.cautions]))
     output.note(*notes)
     regions = [region for region in region_rows(result.map) if region["peak"]]
     if not json:

@@ -11,8 +11,9 @@ from vrbci.dsp.quality import Quality
 from vrbci.engine.snapshot import BrainMap, Snapshot
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import METHODS
+from vrbci.head.montage import MIXED_REFERENCES
 from vrbci.palette import ACCENT, DIM, GOOD, TEXT, WARNING
-from vrbci.render.core.camera import Rect
+from vrbci.render.core.camera import Orbit, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import time_axis, widgets
 from vrbci.render.draw2d.layer import Layer
@@ -23,9 +24,18 @@ from vrbci.render.views.map import SIDE_WIDTH, MapView
 
 _PLAYING_SECONDS = 8.0  # for a whole epoch
 _LOWER_HEIGHT = 204
+_LINE_HEIGHT = 19
 _FRONT_MM = 15
 _LONGEST_FRAME_SECONDS = 0.25
 _MESSAGE_SECONDS = 4
+
+
+def face_voxel(orbit: Orbit, voxel: int | None) -> None:
+    """Look from behind or from the front, so that both hemispheres show, and come round toward a voxel."""
+    x, y, z = (0, 0, 50) if voxel is None else load_grid().mni[voxel]
+    turn = float(np.interp(x, [-55, 55], [50, -50]))
+    orbit.heading = turn if y < _FRONT_MM else 180 - turn
+    orbit.pitch = -float(np.interp(z, [0, 50], [15, 42]))
 
 
 class EventView(MapView):
@@ -96,16 +106,9 @@ class EventView(MapView):
         if is_other_question:
             cursor.speed = (cursor.stop - cursor.start) / _PLAYING_SECONDS
             cursor.change_speed(0)
-            self._face_peak(result)
+            face_voxel(self.orbit, None if result.peak is None else result.peak.voxel)
         if is_other_question or cursor.time == self._resting_time:
             self.go_to_peak()
-
-    def _face_peak(self, result: EventMap) -> None:
-        """Look from behind or from the front, so that both hemispheres show, and come round toward the peak."""
-        x, y, z = (0, 0, 50) if result.peak is None else load_grid().mni[result.peak.voxel]
-        turn = float(np.interp(x, [-55, 55], [50, -50]))
-        self.orbit.heading = turn if y < _FRONT_MM else 180 - turn
-        self.orbit.pitch = -float(np.interp(z, [0, 50], [15, 42]))
 
     def go_to_peak(self) -> None:
         """Put the cursor on the peak or, if there is none, on the window's largest moment at the electrodes."""
@@ -130,6 +133,16 @@ class EventView(MapView):
     def quality(self) -> np.ndarray | None:
         """Quality codes that mark the electrodes that were left out."""
         return None if self.result is None else self.result.trials.bad * int(Quality.NOISY)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The warnings that stand under the test's verdict."""
+        if self.result is None:
+            return ()
+        trials = self.result.trials
+        if trials.montage.has_mixed_references:
+            return (MIXED_REFERENCES, *trials.cautions)
+        return trials.cautions
 
     @property
     def sample(self) -> int:
@@ -175,7 +188,10 @@ class EventView(MapView):
             main = room._replace(width=room.width - SIDE_WIDTH - 12)
             self._draw_side(screen, Rect(main.right, room.y + 12, SIDE_WIDTH, room.height - 24), self.result)
         upper = main._replace(height=main.height - _LOWER_HEIGHT - 12)
-        self.draw_head(screen, Rect(upper.x + 120, upper.y + 84, upper.width - 150, upper.height - 86))
+        words_height = 84 + _LINE_HEIGHT * len(self.cautions)
+        self.draw_head(
+            screen, Rect(upper.x + 120, upper.y + words_height, upper.width - 150, upper.height - words_height - 2)
+        )
         screen.paint.text(self._title, 24, upper.y + 34, 26, bold=True, most=upper.width - 200)
         if self.result is None:
             words = self._waiting_words
@@ -204,6 +220,9 @@ class EventView(MapView):
         parts = [METHODS[result.settings.method], f"{counts} trial{'s' if counts != '1' else ''}"]
         if trials.rejected:
             parts.append(f"{trials.rejected} rejected")
+        if trials.bad.any():
+            parts.append(f"bad electrodes: {trials.bad.sum()}, in pink")
+        parts.append(f"head: {result.settings.head.name}")
         if self.info is not None:
             parts.append(self.info.title)
         paint.text(" · ".join(parts), 24, rect.y + 62, 14, DIM, most=rect.width - 200)
@@ -214,6 +233,8 @@ class EventView(MapView):
             paint.text("nothing supported here", rect.right - 20, rect.y + 62, 13, DIM, "right")
         is_finding = result.p is not None and result.peak is not None
         paint.text(result.verdict, 24, rect.y + 83, 13, GOOD if is_finding else WARNING, most=rect.width - 48)
+        for line, caution in enumerate(self.cautions):
+            paint.text(caution, 24, rect.y + 83 + _LINE_HEIGHT * (line + 1), 13, WARNING, most=rect.width - 48)
         if result.peak is not None:
             bar = Rect(24, rect.bottom - 136, 14, 110)
             widgets.color_bar(paint, bar, self._scale, result.unit, result.relative, self.threshold)

@@ -10,12 +10,14 @@ from vrbci.analysis.viewing.browser import MAPPED_SECONDS, Browser, SpanMap
 from vrbci.dsp.filters import BANDS
 from vrbci.dsp.quality import Quality
 from vrbci.engine.snapshot import BrainMap, Snapshot
+from vrbci.head.montage import MIXED_REFERENCES
 from vrbci.palette import ACCENT, DIM, TEXT, WARNING, WHITE, faded
 from vrbci.render.core.camera import Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import time_axis, widgets
 from vrbci.render.draw2d.layer import Layer
 from vrbci.render.draw2d.time_axis import NO_AXIS, TimeAxis, clock_text
+from vrbci.render.views.events.view import face_voxel
 from vrbci.render.views.map import SIDE_WIDTH, MapView, map_title
 from vrbci.render.views.viewer import traces
 
@@ -58,6 +60,7 @@ class RecordingView(MapView):
         self._is_scrubbing = False
         self._sweep_from: float | None = None  # an x
         self._span_from = 0.0
+        self._has_faced_peak = False
 
     @property
     def quality(self) -> np.ndarray | None:
@@ -82,6 +85,9 @@ class RecordingView(MapView):
             scale = max(float(found.values.max()), 1e-12)
             if focus is None:
                 focus = int(found.values.argmax())
+            if not self._has_faced_peak:  # once only: after that, the view is the user's to turn
+                self._has_faced_peak = True
+                face_voxel(self.orbit, focus)
         settings = browser.settings
         pinned = self._pinned is not None
         shown = BrainMap(settings.band, settings.method, found.values, scale, found.unit, focus=focus, pinned=pinned)
@@ -167,6 +173,10 @@ class RecordingView(MapView):
         self.draw_head(screen, head)
         paint.text(map_title(shown), rect.x + 12, rect.y + 16, 20, bold=True)
         paint.text(self._map_words(), rect.x + 12, rect.y + 41, 13, DIM, most=rect.width - 24)
+        if self._info.montage.has_mixed_references:
+            paint.text(MIXED_REFERENCES, rect.x + 12, rect.y + 61, 13, WARNING, most=rect.width - 12)
+        elif shown.values is not None and not shown.pinned and self._focus_is_hidden():
+            paint.text("The peak is on the far side", rect.x + 12, rect.y + 61, 13, DIM)
         if browser.selection is not None:
             widgets.chips(
                 screen, [("Clear span", False, browser.clear_selection)], rect.right, rect.y + 16, "right", 12
