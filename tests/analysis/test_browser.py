@@ -64,3 +64,9 @@ def test_a_span_of_artefact_is_not_mapped(recording):
     browser = Browser(recording, clean="none")
     browser.select(25.02, 25.35)
     assert browser.current_map().values is None
+
+
+def test_stored_averages_get_no_map_of_power(data):
+    found = Browser(read_recording(data / "anatomy/sample-ave.fif.gz")).current_map()
+    assert found.values is None
+    assert "averages" in found.why_absent

@@ -59,6 +59,7 @@ def test_an_average_needs_no_event_and_says_that_it_is_untested(data):
     assert status == 0
     assert "no trials to test" in out
     assert "Untested peak" in out
+    assert "this one has 3" in err
     assert "baseline alone reaches" in err
     assert "Left Auditory" in out
     assert "Right visual" in err

@@ -4,9 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from vrbci.analysis.evoked.permutation import FEWEST_TO_PASS
 from vrbci.analysis.evoked.trials import Trials
 
 _OVERLAPPING_SHARE = 0.25  # of the trials
+
+
+def list_cautions(trials: Trials, onsets: Sequence[np.ndarray]) -> tuple[str, ...]:
+    """List the reasons to doubt these trials. `onsets` are each continuous recording's events, in seconds."""
+    cautions = (
+        caution_of_order(trials),
+        caution_of_overlap(trials, onsets),
+        caution_of_count(trials),
+        caution_of_baseline(trials),
+    )
+    return tuple(filter(None, cautions))
 
 
 def caution_of_order(trials: Trials) -> str:
@@ -19,13 +31,21 @@ def caution_of_order(trials: Trials) -> str:
 
 
 def caution_of_overlap(trials: Trials, onsets: Sequence[np.ndarray]) -> str:
-    """Warn of events that follow each other within an epoch. `onsets` are each continuous recording's, in seconds."""
+    """Warn of events that follow each other within an epoch."""
     gaps = np.concatenate([np.zeros(0), *(np.diff(np.sort(times)) for times in onsets)])
     reach = max(abs(trials.epoch.times[0]), abs(trials.epoch.times[-1]))
     close = gaps[gaps < reach]
     if len(close) <= _OVERLAPPING_SHARE * len(gaps):
         return ""
     return f"Events come as close as {1000 * close.min():.0f} ms, so each trial also holds its neighbours' responses."
+
+
+def caution_of_count(trials: Trials) -> str:
+    """Warn of a stored average of so few trials that no test could have supported it."""
+    count = int(trials.counts.sum())
+    if not trials.is_averaged or count >= FEWEST_TO_PASS:
+        return ""
+    return f"An average of fewer than {FEWEST_TO_PASS} trials is mostly background EEG, and this one has {count}."
 
 
 def caution_of_baseline(trials: Trials) -> str:

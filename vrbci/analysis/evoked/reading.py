@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrbci.analysis.evoked.cautions import caution_of_baseline, caution_of_order, caution_of_overlap
+from vrbci.analysis.evoked.cautions import list_cautions
 from vrbci.analysis.evoked.cutting import Cut, TrialCutter
 from vrbci.analysis.evoked.query import Epoch, EventQuery, Span, event_counts, plan_epoch
 from vrbci.analysis.evoked.trials import FEWEST_TRIALS, MOSTLY, Trials, gather_trials
@@ -76,8 +76,7 @@ def read_trials(
     trials = gather_trials(cuts, query, epoch, first.montage, learned.projection, averaged, fewest)
     onsets = [_onsets(recording, query) for recording in recordings if not _is_cut(recording)]
     notes = (naming_note, epoch.note, learned.note)
-    cautions = (caution_of_order(trials), caution_of_overlap(trials, onsets), caution_of_baseline(trials))
-    return replace(trials, notes=tuple(filter(None, notes)), cautions=tuple(filter(None, cautions)))
+    return replace(trials, notes=tuple(filter(None, notes)), cautions=list_cautions(trials, onsets))
 
 
 def check_question(recordings: Sequence[Recording], query: EventQuery) -> tuple[EventQuery, Epoch, str]:

@@ -151,6 +151,8 @@ class Browser:
             self.recording.montage.require_inverse()
         except UserError:
             return SpanMap(None, why_absent="a map needs 8 electrodes with known places")
+        if "averaged" in self.recording.extras:
+            return SpanMap(None, why_absent="averages have lost their power. Open an event's tab")
         if self.selection is None:
             return self._map_at_cursor()
         start, stop = self.selection
