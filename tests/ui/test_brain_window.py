@@ -43,6 +43,8 @@ def test_the_window_obeys_keys_and_mouse(eyes_closed, x_display, scale):
         stdout=subprocess.PIPE,
     ) as app:
         desktop.find()
+        wait_for(lambda: glow_across() > 0)
+        desktop.keys("v")
         wait_for(lambda: glow_across() < 0.45)  # seen from the right, the back of the head is at the left
         desktop.drag((300 * scale, 400 * scale), (670 * scale, 400 * scale))
         wait_for(lambda: glow_across() > 0.55)
