@@ -62,7 +62,7 @@ def test_the_brain_stands_in_the_room_and_stays_there_when_the_head_turns(manife
     assert ended_cleanly(done, tmp_path)
 
     def brain(moment, eye):
-        blobs = ndimage.label(ndimage.binary_closing(warm_pixels(eyes(tmp_path, moment)[eye]), iterations=3))[0]
+        blobs = ndimage.label(ndimage.binary_closing(warm_pixels(eyes(tmp_path, moment)[eye]), iterations=9))[0]
         return direction(blobs == 1 + np.bincount(blobs.ravel())[1:].argmax(), eye)
 
     assert 0.6 < 0.064 / (brain("ahead", 0) - brain("ahead", 1)) < 3.0  # metres, by parallax
