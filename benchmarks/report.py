@@ -1,30 +1,29 @@
-"""The session report's time for 100 visits against 10. Summarizing them first takes most of this benchmark's time."""
+"""The session report's time for 100 visits against 10, once each has been summarized."""
 
-import shutil
+from dataclasses import replace
+from unittest.mock import patch
 
 from benchmarks.common import SCRATCH, in_a_process, ratio, side_by_side
 from tests.visits import visit
-from vrbci.formats.xdf.stored import read_stored
-from vrbci.reports.session.cache import load_visit
+from vrbci.reports.session import cache
 
 
-def _dated_copies(path, count):
-    """Copies that began in different years, so that each is a visit."""
-    started = read_stored(path).settings["started"].encode()
-    content = path.read_bytes()
-    folder = SCRATCH / "copies"
-    folder.mkdir()
-    copies = [folder / f"{number}.xdf" for number in range(count)]
-    for number, copy in enumerate(copies):
-        copy.write_bytes(content.replace(started, b"%d" % (1900 + number) + started[4:]))
-    return copies
+def _summarized_visits(recording, count):
+    """Links to one whole recording, each cached with a date of its own. Reading each would take minutes."""
+    links = [SCRATCH / f"{number}.xdf" for number in range(count)]
+    for link in links:
+        link.hardlink_to(recording)
+    summary, ticks = cache.summarize(recording)
+    with patch.object(cache, "value_rows", return_value=cache.value_rows(recording.name, ticks)):
+        for number, link in enumerate(links):
+            dated = replace(summary, name=link.name, settings=summary.settings | {"started": f"{1900 + number}-01-01"})
+            with patch.object(cache, "summarize", return_value=(dated, ticks)):
+                cache.load_visit(link)
+    return links
 
 
-def measure():
-    copies = _dated_copies(visit(SCRATCH / "visit.xdf", participant="many"), 100)
-    for copy in copies:
-        load_visit(copy)
-    page = SCRATCH / "copies" / "report.html"
-    calls = [lambda count=count: in_a_process("report", *copies[:count], "-o", page) for count in (100, 10)]
-    yield ratio("a report of summarized visits, 100 / 10", *side_by_side(*calls, rounds=2, each=1), "≤ 3")
-    shutil.rmtree(page.parent)
+def measure(recording=None):
+    visits = _summarized_visits(recording or visit(SCRATCH / "visit.xdf", participant="many"), 100)
+    page = SCRATCH / "report.html"
+    calls = [lambda count=count: in_a_process("report", *visits[:count], "-o", page) for count in (100, 10)]
+    yield ratio("a report of summarized visits, 100 / 10", *side_by_side(*calls, rounds=1, each=1), "≤ 3")

@@ -65,7 +65,7 @@ class Series:
         if self.newest.origin == LIVE and self.newest.participant == "anonymous":
             return "these recordings have no participant code, and may be of different people"
         if not (self.resting_change or self.regulation_change or self.against_sham):
-            return f"it takes {FEWEST_VISITS} visits on different days, or sham visits to compare with"
+            return f"it takes {FEWEST_VISITS} usable visits on different days, or sham visits to compare with"
         return ""
 
     @property
@@ -82,7 +82,7 @@ class Series:
             return f"Learning is shown: {'; '.join(self.findings)}."
         if self.findings:
             return f"No learning is shown: {'; '.join(self.findings)}, but the feedback was sham."
-        return "No learning is shown."
+        return f"No learning is shown: no change in the trained direction reaches p < {LEVEL}."
 
     @property
     def cautions(self) -> list[str]:
