@@ -1,8 +1,11 @@
 """How often the session report claims regulation and learning, where they are and where they are not."""
 
+from contextlib import suppress
+
 from benchmarks.common import SCRATCH, Figure, data
-from tests.visits import NULLS, shown_share, visit
+from tests.visits import NULLS, practice, shown_share, visit
 from vrbci.analysis.regulation import LEVEL
+from vrbci.errors import UserError
 from vrbci.reports.session.cache import load_visit
 from vrbci.reports.session.progress import find_series
 
@@ -31,9 +34,14 @@ def _learner():
 
 def _no_feedback():
     files = sorted((data() / "ssvep").glob("*.fif"))
-    all_series = _series([visit(SCRATCH / f"{file.stem}.xdf", file, participant="ssvep") for file in files])
+    blocks = practice(6, training=15, rest=10, baseline=40)  # the files end before alpha's own third rest
+    paths = []
+    for file in files:
+        with suppress(UserError):  # too little of its baseline is clean
+            paths.append(visit(SCRATCH / f"{file.stem}.xdf", file, blocks, participant="ssvep"))
+    all_series = _series(paths)
     visits = [summary for series in all_series for summary in series.visits]
-    judged = f"{sum(summary.regulation is not None for summary in visits)} of {len(visits)} could be judged"
+    judged = f"{sum(summary.regulation is not None for summary in visits)} of {len(files)} could be judged"
     yield Figure("ssvep recordings that show regulation", sum(summary.regulates for summary in visits), "≤ 1", judged)
     yield Figure("ssvep, changes that would count as learning", sum(len(each.findings) for each in all_series), "≤ 0")
 

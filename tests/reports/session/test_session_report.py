@@ -86,7 +86,8 @@ def test_the_simulated_learner_s_resting_power_rises_from_visit_to_visit(tmp_pat
 
 
 def test_real_eeg_without_feedback_shows_no_regulation(data, tmp_path):
-    summary, _ = summarize(visit(tmp_path / "r.xdf", data / "ssvep" / "subject01-1_raw.fif"))
+    blocks = practice(6, training=15, rest=10, baseline=40)
+    summary, _ = summarize(visit(tmp_path / "r.xdf", data / "ssvep" / "subject01-1_raw.fif", blocks))
     assert summary.regulation is not None and not summary.regulates
 
 
