@@ -12,6 +12,7 @@ from vrbci.paradigms.scene_file import Scene
 Ticks = dict[str, np.ndarray]  # the feedback's values, column by column
 
 _ROUNDING_SECONDS = 0.1
+_UNPLANNED_SECONDS = 600  # the longest that a baseline can be
 
 
 def split_blocks(ticks: Ticks) -> list[Ticks]:
@@ -65,7 +66,7 @@ def _plan_of(block: Ticks, planned: list[BlockSettings]) -> BlockSettings:
     kind = _kind_of(block)
     if number < len(planned) and planned[number].kind == kind:
         return planned[number]
-    return BlockSettings.model_construct(kind=kind, seconds=np.inf)
+    return BlockSettings.model_validate({"kind": kind, "seconds": _UNPLANNED_SECONDS})
 
 
 def _mean_of_baseline(block: Ticks, plan: BlockSettings, tick_seconds: float) -> BlockMean | None:
