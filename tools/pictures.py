@@ -1,6 +1,7 @@
-"""Draw the pictures of the README and the docs again, all from the simulator: python tools/pictures.py"""
+"""Draw the pictures of the README and the docs again, from the simulator: python tools/pictures.py [NAME…]"""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from PIL import Image
 from vrbci.acquisition.feed import Feed
 from vrbci.cli import invoke
 from vrbci.engine.launch import RunConfig, launch
-from vrbci.paradigms.scene_file import load_scene
+from vrbci.paradigms.scene_file import load_scene, scene_from, table_of
 from vrbci.render.core import gl
 from vrbci.simulation.simulator import Simulator
 
@@ -18,52 +19,89 @@ SECONDS_INTO_PLAY = {
     "gallery": 7, "street": 14, "road": 9, "lookout": 6, "park": 9, "tour": 22, "alpha": 380, "smr": 170,
     "inside": 290, "bar": 30, "speller": 42, "apartment": 62, "traffic": 9, "tightrope": 20,
 }  # fmt: skip
+FRAME_SECONDS = 1 / 30
 
 
 def save(picture, name, width):
-    picture.resize((width, width * 9 // 16), Image.Resampling.LANCZOS).save(
-        FOLDER / f"{name}.jpg", quality=88, subsampling=0
-    )
+    smaller = picture.resize((width, width * 9 // 16), Image.Resampling.LANCZOS)
+    smaller.save(FOLDER / f"{name}.jpg", quality=88, subsampling=0)
 
 
-def draw_scene(name, seconds):
+def start(scene, **settings):
+    return launch(RunConfig(scene, **settings), Feed(Simulator(), fast=True))
+
+
+def calibrate(session):
+    while session.paradigm.state.phase != "play":
+        session.advance_virtual_time(0.125)
+
+
+def advance(session, view, frames):
+    for _ in range(frames):
+        session.advance_virtual_time(FRAME_SECONDS)
+        view.update(session.snapshot())
+
+
+def film(session, view, compositor, path):
+    frames = []
+    for _ in range(56):
+        advance(session, view, 6)
+        frame = Image.fromarray(compositor.picture(560, 315, smooth=True))
+        frames.append(frame.quantize(255, Image.Quantize.FASTOCTREE))
+    frames[0].save(path, save_all=True, append_images=frames[1:], duration=100, loop=0)
+
+
+def draw_scene(name):
     from vrbci.render.core.compositor import Compositor
     from vrbci.render.scenes.registry import view_for
 
-    with launch(RunConfig(load_scene(name)), Feed(Simulator(), fast=True)) as session:
-        while session.paradigm.state.phase != "play":
-            session.advance_virtual_time(0.125)
-        session.run_for(session.paradigm.time + seconds - 2)
-        compositor = Compositor(view := view_for(session))
-
-        def advance(steps, until=lambda: False):
-            for _ in range(steps):
-                session.advance_virtual_time(1 / 30)
-                view.update(session.snapshot())
-                if until():
-                    break
-
-        advance(90)
-        advance(12, lambda: view.state.stimulus.lit)
+    with start(load_scene(name)) as session:
+        calibrate(session)
+        session.run_for(session.paradigm.time + SECONDS_INTO_PLAY[name] - 2)
+        view = view_for(session)
+        compositor = Compositor(view)
+        advance(session, view, 90)
+        for _ in range(12):  # a flashing scene is shown while something is lit
+            if not view.state.stimulus.lit:
+                advance(session, view, 1)
         save(Image.fromarray(compositor.picture(1280, 720, smooth=True)), name, 640)
         if name == "park":
-            frames = [(advance(6), Image.fromarray(compositor.picture(560, 315, smooth=True)))[1] for _ in range(56)]
-            frames = [frame.quantize(255, Image.Quantize.FASTOCTREE) for frame in frames]
-            frames[0].save(FOLDER / "park.gif", save_all=True, append_images=frames[1:], duration=100, loop=0)
+            film(session, view, compositor, FOLDER / "park.gif")
 
 
-with tempfile.TemporaryDirectory() as scratch:
-    os.environ["VRBCI_HOME"] = scratch
-    FOLDER.mkdir(exist_ok=True)
+def train_furia(path):
+    """Calibrate the gallery with FuRIA, which has regions and rules to explain."""
+    gallery = load_scene("gallery")
+    table = table_of(gallery)
+    table["decoder"] = table.get("decoder", {}) | {"method": "furia-rules"}
+    with start(scene_from(table, gallery.path), save_model=path) as session:
+        calibrate(session)
+
+
+def draw_command(name, command, scratch):
+    screenshot = scratch / f"{name}.png"
+    invoke([*command.split(), "--headless", "--screenshot", str(screenshot)])
+    save(Image.open(screenshot), name, 1280)
+
+
+def main(wanted, scratch):
+    os.environ["VRBCI_HOME"] = str(scratch)
     gl.offscreen_canvas()
-    for scene, moment in SECONDS_INTO_PLAY.items():
-        draw_scene(scene, moment)
-    (model,) = map(str, Path(scratch).glob("models/*/*gallery.vrbci"))
+    model = scratch / "furia.vrbci"
     commands = {
-        "brain": ["brain", "sim:64", "--duration", "20", "--seed", "3"],
-        "lab": ["lab", "depth", "--step", "3"],
-        "explain": ["explain", model],
+        "brain": "brain sim:64 --duration 20 --seed 3",
+        "lab": "lab depth --step 3",
+        "explain": f"explain {model}",
     }
-    for name, command in commands.items():
-        invoke([*command, "--headless", "--screenshot", f"{scratch}/{name}.png"])
-        save(Image.open(f"{scratch}/{name}.png"), name, 1280)
+    for name in wanted or [*SECONDS_INTO_PLAY, *commands]:
+        if name == "explain":
+            train_furia(model)
+        if name in commands:
+            draw_command(name, commands[name], scratch)
+        else:
+            draw_scene(name)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        main(sys.argv[1:], Path(folder))

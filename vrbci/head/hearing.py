@@ -9,6 +9,7 @@ from vrbci.errors import UserError
 from vrbci.head.grid import load_grid
 from vrbci.head.inverse import Inverse
 from vrbci.head.models.choice import montage_lead_field
+from vrbci.head.place_names import place_name
 
 ELSEWHERE_MM = 30.0  # nearer than this, every region hears its neighbours: that is only the inverse's blur
 UNIT = "× its own"
@@ -100,7 +101,7 @@ class Hearing:
         """Give the outcome as plain values, for JSON."""
         grid = load_grid()
         return {
-            "region": grid.region_name(self.memberships),
+            "region": place_name(self.memberships),
             "hears_more_elsewhere": self.hears_more_elsewhere,
             "ratio": round(self.ratio, 3),
             "loudest": grid.describe(int(self.loudest[0])) if self.elsewhere.any() else None,

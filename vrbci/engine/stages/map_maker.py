@@ -175,7 +175,10 @@ class MapMaker:
     def _extend_course(self, values: np.ndarray, samples: int) -> None:
         due = int(samples * _COURSE_RATE / self._rate) - int(self._shown_at * _COURSE_RATE / self._rate)
         if due:
-            self._course.write(np.repeat(values[:, None], min(due, self._course.capacity), axis=1))
+            points = np.repeat(values[:, None], min(due, self._course.capacity), axis=1)
+            # A map speaks for its last second only. What went by unmapped before that stays blank.
+            points[:, :-_COURSE_RATE] = np.nan
+            self._course.write(points)
 
     def _directions(self, covariance: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         strongest = np.argsort(sizes)[-_VOXELS_WITH_DIRECTIONS:]

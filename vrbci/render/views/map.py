@@ -10,6 +10,7 @@ from vrbci.dsp.filters import BANDS, band_text
 from vrbci.engine.snapshot import BrainMap, Snapshot
 from vrbci.head.grid import SPACING_MM, load_grid
 from vrbci.head.inverse import METHODS
+from vrbci.head.montage import MIXED_REFERENCES
 from vrbci.palette import DIM, GOOD, WARNING, WHITE, faded, region_color
 from vrbci.render.core.camera import HEAD_VIEWS, Eye, Orbit, Rect
 from vrbci.render.core.screen import Screen
@@ -187,7 +188,7 @@ class MapView(View):
         """Warn of mixed references, name the outlines, and say why the head may look dark."""
         info = self.snapshot.info
         if info is not None and info.montage.has_mixed_references:
-            screen.paint.text("Mixed references: this map can be wrong, even in its side", x, y, 14, WARNING)
+            screen.paint.text(MIXED_REFERENCES, x, y, 14, WARNING)
             y += 20
         for region in self.regions[:_MOST_NAMED_REGIONS]:
             screen.paint.ring(x + 6, y, 5, region.color, 2)
