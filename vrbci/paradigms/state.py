@@ -28,6 +28,7 @@ class FeedbackState:
     name: str = ""
     memberships: np.ndarray | None = None  # (voxels,), of the rewarded region
     history: tuple[float, ...] = ()  # the latest z-scores, oldest first
+    link: tuple[np.ndarray, np.ndarray] | None = None  # a rewarded coherence's two places, in MNI millimetres
 
 
 @dataclass(frozen=True)

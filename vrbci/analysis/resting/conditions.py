@@ -59,10 +59,10 @@ def _marked_spans(recording: Recording) -> dict[str | None, list[Span]]:
             continue
         stop = recording.samples
         if index + 1 < len(markers):
-            stop = markers[index + 1].sample
+            stop = round(markers[index + 1].sample)
         if marker.duration >= _SHORTEST_SPAN_SECONDS:
-            stop = min(stop, marker.sample + round(marker.duration * recording.rate))
-        spans.setdefault(eye_state_in(marker.name), []).append((marker.sample, stop))
+            stop = min(stop, round(marker.sample + marker.duration * recording.rate))
+        spans.setdefault(eye_state_in(marker.name), []).append((round(marker.sample), stop))
     return spans
 
 

@@ -252,6 +252,7 @@ class Feedback(Paradigm):
             name=name,
             memberships=memberships,
             history=tuple(self._history),
+            link=self.z_score.link if previous is None else previous.link,
         )
         self.show(held="" if kind == "rest" else self._reading.held, feedback=feedback)
 

@@ -34,6 +34,8 @@ class SignalSettings(Section):
     region: int = Field(1, ge=1)
     side: Annotated[Literal["left", "right", "both"], AnyCase] = "both"
     electrodes: list[str] = Field([], max_length=512)
+    measure: Annotated[Literal["power", "coherence", "lagged_coherence"], AnyCase] = "power"
+    partner: "SignalSettings | None" = None  # a coherence's second place
 
     @model_validator(mode="after")
     def _check_band_and_place(self) -> Self:
@@ -42,6 +44,22 @@ class SignalSettings(Section):
         regions = [region for region in (self.brodmann, self.lobe, self.sphere, self.model) if region]
         if len(regions) > 1 or not (regions or self.electrodes):
             raise ValueError("expected one of brodmann, lobe, sphere or model, or else electrodes")
+        return self
+
+    @model_validator(mode="after")
+    def _check_partner(self) -> Self:
+        partner = self.partner
+        if partner is None:
+            if self.measure != "power":
+                raise ValueError("partner: expected a table with the coherence's second place")
+            return self
+        if self.measure == "power":
+            raise ValueError('measure: expected "coherence" or "lagged_coherence" with a partner')
+        if self.slow or partner.slow:
+            raise ValueError("slow: a slow potential has no coherence; give a band")
+        has_other_band = "band" in partner.model_fields_set and partner.band != self.band
+        if has_other_band or partner.partner is not None:
+            raise ValueError("partner: expected only a place, since it shares the signal's band and measure")
         return self
 
 
@@ -69,6 +87,22 @@ class FeedbackSettings(Section):
     preregistration: str = ""
     treatment_as_usual: str = ""
     strategies: str = ""
+    reference: str | None = None  # a reference group's file, against which the reward's z is taken
+    age: float | None = Field(None, gt=0, le=120)  # the participant's, in years, for that group
+
+    @model_validator(mode="after")
+    def _check_reference(self) -> Self:
+        if self.reference is None:
+            return self
+        signals = [signal for signal in (self.reward, self.over) if signal is not None]
+        for signal in signals:
+            has_region = any((signal.brodmann, signal.lobe, signal.sphere, signal.model))
+            is_power = signal.measure == "power" and not signal.slow
+            if has_region or not is_power or len(signal.electrodes) != 1 or signal.electrodes != self.reward.electrodes:
+                raise ValueError("reference: expected a band's power, or a ratio, at one electrode")
+        if self.asymmetry or self.follow_alpha_peak:
+            raise ValueError("reference: expected neither asymmetry nor follow_alpha_peak with a group")
+        return self
 
 
 class BlockSettings(Section):

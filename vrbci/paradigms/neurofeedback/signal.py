@@ -56,6 +56,9 @@ class FeedbackSignal:
         The filter in time.
     """
 
+    least_spread = 0.0  # that a baseline of its values is taken to have
+    ends: tuple[np.ndarray, np.ndarray] | None = None  # of a signal between two places, in MNI millimetres
+
     def __init__(self, settings: SignalSettings, scene: Scene, delay: float, side: str | None = None) -> None:
         self.settings = settings
         self._side = side or settings.side
@@ -122,6 +125,11 @@ class FeedbackSignal:
         else:
             check_band(self.band, self._rate)
             self.taps = envelope_taps(self.band, self._rate, self._delay)
+
+    @property
+    def parts(self) -> tuple["FeedbackSignal", ...]:
+        """A signal for each place that this one listens to."""
+        return (self,)
 
     @property
     def delay(self) -> float:
@@ -217,6 +225,13 @@ class FeedbackSignal:
         decay = np.exp(-1 / (_SLOW_MEMORY_SECONDS * self._rate))
         integral = lfilter([1 / self._rate], [1, -decay], vectors)
         return vectors + _RESTORING * integral
+
+    def start_from(self, vectors: np.ndarray) -> None:
+        """Take the baseline's vectors, (channels, moments), as the recent past. Power needs none."""
+
+    def follow(self, vector: np.ndarray, seconds: float) -> np.ndarray:
+        """Give the live value, from a clean `sample` that comes `seconds` after the last tick."""
+        return self.value(vector)
 
     def value(self, vectors: np.ndarray) -> np.ndarray:
         """Give the signal's absolute value.

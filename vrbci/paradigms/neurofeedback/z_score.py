@@ -6,6 +6,7 @@ import numpy as np
 
 from vrbci.decoders.buffer import EegBuffer
 from vrbci.decoders.training.trials import rows_for
+from vrbci.dsp.alpha_peak import find_alpha_peak
 from vrbci.dsp.artefacts import WORDS, Artefact
 from vrbci.dsp.cleaning.base import EYES
 from vrbci.dsp.cleaning.eye_field import near_eyes
@@ -18,6 +19,7 @@ from vrbci.head.eyes import find_eyes
 from vrbci.head.inverse import Inverse
 from vrbci.head.models.base import HeadModel
 from vrbci.head.montage import FEWEST_FOR_INVERSE
+from vrbci.paradigms.neurofeedback.connectivity import ConnectivitySignal
 from vrbci.paradigms.neurofeedback.eye_guards import (
     EYES_HOLD_SLOW,
     EYES_UNSEEN,
@@ -26,6 +28,8 @@ from vrbci.paradigms.neurofeedback.eye_guards import (
     LeftoverWatch,
     SmallBlinkWatch,
 )
+from vrbci.paradigms.neurofeedback.group_scale import GroupScale
+from vrbci.paradigms.neurofeedback.protocol import SignalSettings
 from vrbci.paradigms.neurofeedback.signal import FeedbackSignal
 from vrbci.paradigms.scene_file import Scene
 
@@ -33,7 +37,6 @@ FEWEST_CLEAN_SECONDS = 3.0
 BASELINE_RATE = 32  # values a second that a baseline keeps
 _AMPLE_CLEAN_SECONDS = 10.0
 _USUAL_ALPHA_HZ = 10.0
-_LEAST_PEAK_HEIGHT = 0.5  # in log power, above the 1/f slope
 _LOST_SHARE = 0.25  # an electrode that is bad for more of the baseline is not used at all
 _BASELINE_SPOILED_SECONDS = 0.5  # after an artefact
 _SPOILED_SECONDS = 0.25  # with the flags' own hold, this clears an artefact out of the filters
@@ -52,18 +55,9 @@ class Reading(NamedTuple):
 
 
 def alpha_peak(data: np.ndarray, rate: float) -> float | None:
-    """Find the frequency from 7 to 13 Hz that stands highest above the 1/f slope, if any stands out."""
+    """Find the alpha peak of (channels, samples) in Hz, if one stands out."""
     frequencies, power = power_spectrum(data, rate, 2.0)
-    log_power = np.log(power.mean(axis=0) + 1e-12)
-    in_alpha = (frequencies >= 7) & (frequencies <= 13)
-    around_alpha = (frequencies >= 3) & (frequencies <= 25) & ~in_alpha
-    slope = np.polyfit(np.log(frequencies[around_alpha]), log_power[around_alpha], 1)
-    excess = log_power[in_alpha] - np.polyval(slope, np.log(frequencies[in_alpha]))
-    if excess.max() > _LEAST_PEAK_HEIGHT:
-        # The centre of gravity of what rises above half the peak.
-        weights = np.maximum(np.exp(excess) - 0.5 * np.exp(excess.max()), 0)
-        return round(float(frequencies[in_alpha] @ weights / weights.sum()), 1)
-    return None
+    return find_alpha_peak(frequencies, power.mean(axis=0))
 
 
 def _roughness(data: np.ndarray) -> np.ndarray:
@@ -90,6 +84,12 @@ def _baseline_samples(
     return _clean_samples((remaining > 0) | has_bad_channel, stretch.rate)
 
 
+def _make_signal(settings: SignalSettings, scene: Scene, delay: float, side: str | None = None) -> FeedbackSignal:
+    if settings.measure == "power":
+        return FeedbackSignal(settings, scene, delay, side)
+    return ConnectivitySignal(settings, scene, BASELINE_RATE, side)
+
+
 def reward_terms(scene: Scene) -> list[tuple[FeedbackSignal, int]]:
     """Make the rewarded signals, each with its sign. Values are log powers, so a ratio or an asymmetry is a sum."""
     settings = scene.feedback
@@ -101,7 +101,7 @@ def reward_terms(scene: Scene) -> list[tuple[FeedbackSignal, int]]:
     terms = []
     for part, part_sign in parts:
         for side, side_sign in sides:
-            terms.append((FeedbackSignal(part, scene, settings.delay_ms / 1000, side), part_sign * side_sign))
+            terms.append((_make_signal(part, scene, settings.delay_ms / 1000, side), part_sign * side_sign))
     return terms
 
 
@@ -135,6 +135,7 @@ class BaselineZScore:
         assert scene.feedback is not None
         settings = scene.feedback
         self._settings = settings
+        self._scene = scene
         self._head = head
         self._clean = clean
         self._guards_gaze = guards_gaze
@@ -143,7 +144,7 @@ class BaselineZScore:
         terms = reward_terms(scene)
         self._terms = [signal for signal, _ in terms]
         signs = [sign for _, sign in terms]
-        self._inhibits = [FeedbackSignal(inhibit, scene, delay) for inhibit in settings.inhibit]
+        self._inhibits = [_make_signal(inhibit, scene, delay) for inhibit in settings.inhibit]
         self.signals = self._terms + self._inhibits
 
         # The first row sums the reward's terms; each other row is one inhibit.
@@ -154,6 +155,7 @@ class BaselineZScore:
         self.projection: EyeProjection | None = None
         self._leftovers: LeftoverWatch | None = None
         self._leaks = LeakWatch()
+        self._group: GroupScale | None = None
 
     def begin(self, buffer: EegBuffer, notes: list[str]) -> None:
         """Get ready to read from this buffer. What the operator should know is added to `notes`."""
@@ -161,6 +163,8 @@ class BaselineZScore:
         self._notes = notes
         for signal in self.signals:
             signal.begin(buffer.montage, buffer.rate, notes)
+        if self._settings.reference is not None:
+            self._group = GroupScale(self._scene, buffer.montage, self._clean, notes)
 
     @property
     def name(self) -> str:
@@ -168,6 +172,8 @@ class BaselineZScore:
         name = " over ".join(term.name for term in self._terms[:2])
         if len(self._terms) > 2:
             name += ", and the same for the divisor"
+        if self._group is not None:
+            name += f", against {self._group.name}"
         return name
 
     @property
@@ -179,8 +185,14 @@ class BaselineZScore:
     def memberships(self) -> np.ndarray | None:
         """The rewarded region, (voxels,), with both sides of an asymmetry. None for electrodes."""
         rewarded = self._terms[: 2 if self._settings.asymmetry else 1]
-        regions = [term.memberships for term in rewarded if term.memberships is not None]
+        regions = [part.memberships for term in rewarded for part in term.parts if part.memberships is not None]
         return np.max(regions, axis=0) if regions else None
+
+    @property
+    def link(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """The two places of a rewarded coherence in MNI millimetres, if both are known."""
+        ends = self._terms[0].ends
+        return ends if ends is not None and np.isfinite(ends).all() else None
 
     def calibrate(self, buffer: EegBuffer, start: float, end: float) -> bool:
         """Make a stretch of a buffer, in seconds, the baseline. Returns False if too little of it is clean."""
@@ -196,9 +208,13 @@ class BaselineZScore:
         moments = moments[clean[moments]]
         if len(moments) < FEWEST_CLEAN_SECONDS * BASELINE_RATE or lost.all():
             return False
+        if self._group is not None and not self._group.measure_baseline(data, clean, rate):
+            return False
         if self._settings.follow_alpha_peak and self.alpha_peak is None:
             self._follow_alpha_peak(data[~lost][:, clean])
         self._baseline_vectors = [signal.samples(data)[:, moments] for signal in self.signals]
+        for signal, vectors in zip(self.signals, self._baseline_vectors, strict=True):
+            signal.start_from(vectors)
         self._usual_roughness = _roughness(data)[:, clean[2:]].mean(axis=1) + _TINY
         self._lost = lost
         self._blinks_can_leak = any(term.settings.slow or term.band[0] < _BLINKS_REACH_HZ for term in self._terms)
@@ -255,11 +271,8 @@ class BaselineZScore:
             self._trouble = f"poor contact at {listing(self._buffer.montage.names(bad), 3)}"
             return
         self._trouble = ""
-        values = self._absolute_values(self._baseline_vectors)
-        self._centre = values.mean(axis=1)
-        self._spread = np.maximum(values.std(axis=1), _TINY)
-        self.baseline_z = (values[0] - self._centre[0]) / self._spread[0]
-        used_rows = np.concatenate([signal.rows for signal in self.signals])
+        self._set_scale(bad, cleaning)
+        used_rows = np.concatenate([part.rows for signal in self.signals for part in signal.parts])
         if self.projection is not None:
             # Cleaning carries the noise of an electrode near the eyes to all the others.
             used_rows = np.r_[used_rows, np.flatnonzero(near_eyes(self._buffer.montage.positions))]
@@ -268,6 +281,17 @@ class BaselineZScore:
         self._small_blinks: SmallBlinkWatch | None = None
         if self.projection is not None and self._blinks_can_leak:
             self._small_blinks = SmallBlinkWatch(self._buffer.montage.positions, bad, self._buffer.rate)
+
+    def _set_scale(self, bad: np.ndarray, cleaning: np.ndarray | None) -> None:
+        """Take each row's centre and spread from the baseline, or the reward's from the reference group."""
+        values = self._absolute_values(self._baseline_vectors)
+        least_spreads = (np.abs(self._mix) * [signal.least_spread for signal in self.signals]).max(axis=1)
+        self._centre = values.mean(axis=1)
+        self._spread = np.maximum(values.std(axis=1), np.maximum(least_spreads, _TINY))
+        if self._group is not None:
+            self._centre[0] -= self._group.baseline_offset(bad, cleaning)
+            self._spread[0] = self._group.spread
+        self.baseline_z = (values[0] - self._centre[0]) / self._spread[0]
 
     def _watch_gaze(self, bad: np.ndarray) -> None:
         """Set the guard against eye movements, if a term of the reward is a slow potential."""
@@ -279,7 +303,7 @@ class BaselineZScore:
 
     def _inverse_without(self, bad: np.ndarray, cleaning: np.ndarray | None) -> Inverse | None:
         montage = self._buffer.montage
-        is_needed = any(signal.at_sources for signal in self.signals)
+        is_needed = any(part.at_sources for signal in self.signals for part in signal.parts)
         fewest = max(FEWEST_FOR_INVERSE, montage.placed.sum() / 2)
         if not is_needed or (montage.placed & ~bad).sum() < fewest:
             return None
@@ -323,7 +347,8 @@ class BaselineZScore:
             return Reading(held="eye movement")
         if self._is_suddenly_noisy(data):
             return Reading(held="sudden noise")
-        z_scores = (self._absolute_values(vectors) - self._centre) / self._spread
+        values = [signal.follow(vector, seconds) for signal, vector in zip(self.signals, vectors, strict=True)]
+        z_scores = (self._mix @ values - self._centre) / self._spread
         reward_z, *inhibit_z = z_scores.tolist()
         if self._leftovers is not None and self._blinks_can_leak and self._leaks.leaks(reward_z, is_flagged, seconds):
             return Reading(held=WORDS[Artefact.BLINK])

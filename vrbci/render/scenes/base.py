@@ -12,6 +12,7 @@ from vrbci.render.core.screen import Screen
 from vrbci.render.core.view import View
 from vrbci.render.draw2d import widgets
 from vrbci.render.scenes import hud
+from vrbci.render.scenes.arc import Arc
 from vrbci.render.scenes.world import World
 from vrbci.render.visuals.glow import Glow, fitting_threshold, glowing_regions
 from vrbci.render.visuals.head import Head
@@ -51,6 +52,7 @@ class SceneView(View):
         self.world = World(self.snapshot.run.place, self.scene.world) if self.has_world else None
         self.head = Head()
         self.head.scalp = False
+        self.arc = Arc()
         self.shows_brain = True
         self.pose = self.state.pose
         self.life = 1.0
@@ -187,7 +189,9 @@ class SceneView(View):
 
     def _draw_brain(self, screen: Screen, box: Rect, side: int) -> None:
         square = Rect(box.centre[0] - side / 2, box.y + 4, side, side)
-        self.head.draw(screen.eye(Orbit(0, -68, 390).camera(1.12), square), self.glow, lattice=False)
+        eye = screen.eye(Orbit(0, -68, 390).camera(1.12), square)
+        self.head.draw(eye, self.glow, lattice=False)
+        self.arc.draw(eye, self.state.feedback)
         screen.paint.text("L", box.x + 12, box.y + 18, 14, TEXT, bold=True)
         screen.paint.text("R", box.right - 12, box.y + 18, 14, TEXT, "right", bold=True)
 

@@ -184,6 +184,7 @@ class InsideView(FeedbackView):
         # With depth reversed, the cortex shows its farthest sheet: a vault, with no fold in the way.
         vault = replace(eye, projection=np.diag([1, 1, -1, 1]) @ eye.projection)
         self.head.draw(vault, target.over(stars), lattice=False)
+        self.arc.draw(eye, self.feedback)
 
     def draw_task(self, screen: Screen) -> None:
         """Add left and right marks, unless the viewer faces sideways."""

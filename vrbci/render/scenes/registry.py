@@ -5,12 +5,14 @@ from vrbci.errors import UserError, listing
 from vrbci.render.scenes.assist import AssistView
 from vrbci.render.scenes.base import SceneView, run_of
 from vrbci.render.scenes.feedback import FeedbackView, InsideView
+from vrbci.render.scenes.resting import RestingView
 from vrbci.render.scenes.stimulus import ApartmentView, SpellerView, TightropeView, TrafficView
 
 _FEEDBACK = "feedback"
 _SILENT_VIEWS: dict[str, type[SceneView]] = {
     "world": SceneView,
     "assist": AssistView,
+    "resting": RestingView,
     "speller": SpellerView,
     "apartment": ApartmentView,
     "traffic": TrafficView,

@@ -2,18 +2,29 @@
 
 from dataclasses import replace
 
-from vrbci.engine.commands import TogglePause
+from vrbci.engine.commands import EngineHandle, TogglePause
 from vrbci.engine.snapshot import Snapshot
-from vrbci.render.core.camera import Rect
+from vrbci.render.core.camera import Eye, Rect
 from vrbci.render.core.screen import Screen
 from vrbci.render.draw2d import widgets
 from vrbci.render.scenes import hud
+from vrbci.render.scenes.arc import Arc
 from vrbci.render.scenes.feedback import feedback_card
 from vrbci.render.views.brain import BrainView
 
 
 class OperatorView(BrainView):
     """A `BrainView` for an engine that plays a scene."""
+
+    def __init__(self, engine: EngineHandle) -> None:
+        super().__init__(engine)
+        self._arc = Arc()
+
+    def draw_space(self, eye: Eye) -> None:
+        """Draw the head, with the arc of a coherence that is trained."""
+        super().draw_space(eye)
+        if self.snapshot.scene is not None:
+            self._arc.draw(eye, self.snapshot.scene.feedback)
 
     def update(self, snapshot: Snapshot) -> None:
         """Take the snapshot, without its map if the protocol is blind."""

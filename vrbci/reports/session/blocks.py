@@ -28,15 +28,18 @@ def _kind_of(block: Ticks) -> str:
     return BLOCK_KINDS[int(block["kind"][0])]
 
 
-def _mean_z(z: np.ndarray, kind: str) -> float | None:
+def _mean_z(z: np.ndarray, kind: str, baseline_is_zero: bool) -> float | None:
     known = z[np.isfinite(z)]
     if len(known):
         return float(known.mean())
-    return 0.0 if kind == "baseline" else None  # z-scores are taken against the baseline
+    return 0.0 if kind == "baseline" and baseline_is_zero else None
 
 
-def describe_block(block: Ticks, tick_seconds: float) -> dict[str, Any]:
-    """Sum up the ticks of one block. What is concealed, and so has no column, is None."""
+def describe_block(block: Ticks, tick_seconds: float, baseline_is_zero: bool = True) -> dict[str, Any]:
+    """Sum up the ticks of one block. What is concealed, and so has no column, is None.
+
+    The baseline's mean z is zero unless z-scores were taken against a reference group.
+    """
     kind = _kind_of(block)
     clean = block["clean"] > 0
     tells_reward = kind == "training" and clean.any() and "reward" in block
@@ -46,7 +49,7 @@ def describe_block(block: Ticks, tick_seconds: float) -> dict[str, Any]:
         "start": float(block["seconds"][0]),
         "end": float(block["seconds"][-1]),
         "seconds": round(len(clean) * tick_seconds, 1),
-        "mean_z": _mean_z(block["z"], kind),
+        "mean_z": _mean_z(block["z"], kind, baseline_is_zero),
         "reward_share": float(block["reward"][clean].mean()) if tells_reward else None,
         "clean_share": float(clean.mean()),
         "threshold": float(block["threshold"].mean()) if tells_reward else None,
@@ -81,7 +84,11 @@ def _is_long_enough(rest: Ticks, tick_seconds: float) -> bool:
 
 
 def judge_regulation(
-    blocks: list[Ticks], planned: list[BlockSettings], direction: str, tick_seconds: float
+    blocks: list[Ticks],
+    planned: list[BlockSettings],
+    direction: str,
+    tick_seconds: float,
+    baseline_is_zero: bool = True,
 ) -> tuple[Estimate | None, str]:
     """Measure the regulation in z, or else say why it cannot be judged. Sham blocks among real ones are left out."""
     has_real_blocks = any(plan.kind == "training" and not plan.sham for plan in planned)
@@ -93,7 +100,8 @@ def judge_regulation(
         if plan.kind == "training" and not (plan.sham and has_real_blocks):
             means.append(block_mean(sign, block["seconds"], z, tick_seconds))
         elif plan.kind == "baseline" and block is blocks[0] and not np.isfinite(z).any():
-            means.append(_mean_of_baseline(block, plan, tick_seconds))
+            if baseline_is_zero:  # against a reference group its mean is unknown, and it is no rest to compare with
+                means.append(_mean_of_baseline(block, plan, tick_seconds))
         elif plan.kind == "baseline" or (plan.kind == "rest" and _is_long_enough(block, tick_seconds)):
             means.append(block_mean(0, block["seconds"], z, tick_seconds))
     regulation = measure_regulation([mean for mean in means if mean is not None])

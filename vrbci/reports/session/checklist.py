@@ -63,11 +63,14 @@ def _instructions(scene: Scene) -> str:
 def _processing(protocol: FeedbackSettings, head: str) -> str:
     if protocol.reward.slow:
         estimate = "a 0.5 s mean above 0.016 Hz"
+    elif protocol.reward.measure != "power":
+        estimate = f"the {protocol.reward.measure.replace('_', ' ')} of the last 2 s"
     else:
         estimate = f"log power from a complex causal filter with {protocol.delay_ms:g} ms of delay"
+    scale = "the baseline" if protocol.reference is None else "a reference group"
     return (
         f"Causal high-pass and mains notch; {estimate}; regions through sLORETA in {describe_head(head)}; "
-        "z-scores against the baseline."
+        f"z-scores against {scale}."
     )
 
 

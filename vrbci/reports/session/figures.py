@@ -52,7 +52,7 @@ def _plot_signal(axes: Axes, summary: Summary) -> None:
             starts = [block["start"] / 60 for block in blocks]
             ends = [block["end"] / 60 for block in blocks]
             axes.hlines(means, starts, ends, color, linewidth=3, label=kind)
-    axes.set(xlabel="Minutes", ylabel="Signal (z against the baseline)")
+    axes.set(xlabel="Minutes", ylabel="Signal (z)")
     axes.legend(frameon=False, ncols=5, columnspacing=1.2, loc="lower left", bbox_to_anchor=(0, 1))
 
 

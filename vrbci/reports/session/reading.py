@@ -70,8 +70,11 @@ def _add_feedback(summary: Summary, recording: Recording, scene: Scene, ticks: T
     tick_seconds = float(np.median(np.diff(ticks["seconds"])))
     blocks = split_blocks(ticks)
     planned = planned_blocks(scene, summary.settings)
-    summary.blocks = [describe_block(block, tick_seconds) for block in blocks]
-    summary.regulation, summary.unjudged = judge_regulation(blocks, planned, scene.feedback.direction, tick_seconds)
+    baseline_is_zero = scene.feedback.reference is None
+    summary.blocks = [describe_block(block, tick_seconds, baseline_is_zero) for block in blocks]
+    summary.regulation, summary.unjudged = judge_regulation(
+        blocks, planned, scene.feedback.direction, tick_seconds, baseline_is_zero
+    )
     summary.trend = fit_trend(ticks["z"][ticks["kind"] == BLOCK_KINDS.index("training")], tick_seconds)
     seconds, z = bin_means(ticks["seconds"], ticks["z"])
     summary.course = (seconds.tolist(), z.tolist())

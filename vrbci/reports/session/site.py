@@ -52,11 +52,12 @@ class Site:
         return frequencies, density.mean(0)
 
     def resting_power(self, windows: np.ndarray) -> Estimate | None:
-        """Give the power in the protocol's band in dB, or its ratio. A slow potential has none.
+        """Give the power in the protocol's band in dB, or its ratio. A slow potential or a coherence has none.
 
         The band does not follow the day's alpha peak, so that every visit is measured alike.
         """
-        if len(windows) < _PARTS or any(signal.settings.slow for signal, _ in self._terms):
+        trains_power = all(signal.settings.measure == "power" and not signal.settings.slow for signal, _ in self._terms)
+        if len(windows) < _PARTS or not trains_power:
             return None
         parts = np.zeros(_PARTS)
         for signal, sign in self._terms:

@@ -92,7 +92,7 @@ class SetupPanel(QtWidgets.QWidget):
             buttons["Connect amplifier…"],
             buttons["Assign electrodes…"],
             style.label("Participant", "heading"),
-            self.participant,
+            style.row(self.participant, buttons["Assess rest"]),
             self.head,
             style.label("Scene", "heading"),
             self.scene,
@@ -105,9 +105,10 @@ class SetupPanel(QtWidgets.QWidget):
             tool_box,
             buttons["Start"],
             buttons["Report"],
+            buttons["Write assessment…"],
             on=self,
         )
-        for hidden in (tool_box, buttons["Report"], buttons["Assign electrodes…"]):
+        for hidden in (tool_box, buttons["Report"], buttons["Write assessment…"], buttons["Assign electrodes…"]):
             hidden.hide()
 
     def _enable_explain(self) -> None:
@@ -118,6 +119,11 @@ class SetupPanel(QtWidgets.QWidget):
         self.scene.clear()
         self.scene.addItems(list(scene_files()))
         self.scene.setCurrentText(chosen)
+
+    def choose_recorded(self, scene: str) -> None:
+        """Select a scene that is of no use unless it is recorded."""
+        self.scene.setCurrentText(scene)
+        self._records.setChecked(True)
 
     def list_models(self) -> None:
         """Fill the list of models with the participant's newest."""

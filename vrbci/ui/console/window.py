@@ -20,6 +20,7 @@ from vrbci.ui import application, style
 from vrbci.ui.background import BackgroundTasks
 from vrbci.ui.canvas import ViewCanvas
 from vrbci.ui.console.actions import ConsoleActions
+from vrbci.ui.console.assessing import RESTING, AssessmentActions
 from vrbci.ui.console.controller import ConsoleController, Outcome
 from vrbci.ui.console.panels import HEADSET, RunPanel, SetupPanel
 
@@ -39,7 +40,9 @@ class Console(QtWidgets.QWidget):
         self._busy_at = now()
         self._news = style.notice()
         self._fault = style.notice("fault")
-        self.setup = SetupPanel({"Start": self._start} | ConsoleActions(self, self).actions())
+        self._played_rest = False
+        actions = ConsoleActions(self, self).actions() | AssessmentActions(self, self, self._start).actions()
+        self.setup = SetupPanel({"Start": self._start} | actions)
         self.setup.source.activated.connect(lambda: self.watch())
         self.setup.head.on_change = self.watch
         self.setup.head.on_fault = self.complain
@@ -146,6 +149,7 @@ class Console(QtWidgets.QWidget):
         recording = self._controller.recording
         assert engine is not None
         self.say("Not recording." if recording is None else f"Recording to {recording.name}")
+        self._played_rest = config.scene.paradigm == RESTING
         self.setup.hide()
         self._running.show()
         self._running.mind(engine, config.scene, is_recorded=recording is not None)
@@ -220,7 +224,9 @@ class Console(QtWidgets.QWidget):
         self.say(outcome.summary)
         self._fault.setText(style.breakable(f"{fault} {outcome.fault}".strip()))
         self.last_recording = outcome.recording
-        self.setup.buttons["Report"].setVisible(outcome.recording is not None)
+        is_recorded = outcome.recording is not None
+        self.setup.buttons["Report"].setVisible(is_recorded and not self._played_rest)
+        self.setup.buttons["Write assessment…"].setVisible(is_recorded and self._played_rest)
         if outcome.model is not None:
             self.setup.offer_model(outcome.model)
 

@@ -14,12 +14,13 @@ _LABELS = {
     "band": "Band (Hz)", "slow": "Slow potential", "brodmann": "Brodmann areas", "sphere": "Sphere (MNI)",
     "radius": "Radius (mm)", "model": "FuRIA model", "region": "Its region", "limit": "Limit (z)", "over": "Divide by",
     "threshold": "Threshold (z)", "delay_ms": "Filter delay (ms)", "blind": "Double-blind",
-    "asymmetry": "Right over left",
+    "asymmetry": "Right over left", "reference": "Reference group", "age": "Age, for the group",
 }  # fmt: skip
 _HINTS = {
     "band": "8, 13", "brodmann": "17, 18, 19", "sphere": "x, y, z", "electrodes": "O1, O2", "model": "a model file",
     "reward_rate": "such as 0.6; empty keeps the threshold fixed", "sham": "earlier, or a recording's path",
     "instruction": "the usual one", "text": "empty for free spelling", "method": "the usual one",
+    "reference": "a .vrref file; empty takes z against the baseline",
 }  # fmt: skip
 
 

@@ -10,6 +10,7 @@ from vrbci.errors import UserError
 from vrbci.head.montage import Montage
 from vrbci.paradigms.neurofeedback.protocol import BlockSettings, FeedbackSettings, InhibitSettings, SignalSettings
 from vrbci.paradigms.neurofeedback.region import region_of
+from vrbci.paradigms.resting.spec import RestingSettings
 from vrbci.paradigms.scene_file import Scene, save_scene, scene_files, scene_from, table_of
 from vrbci.paths import bundled, data_folder, file_name_part, make_folder
 from vrbci.ui import style
@@ -18,6 +19,7 @@ from vrbci.ui.dialogs.hearing import HearingPanel
 
 _PLACES = ("brodmann", "lobe", "sphere", "model")
 _REGION_KEYS = (*_PLACES, "radius", "region", "side")
+_CONNECTIVITY_KEYS = ("measure", "partner")
 _TYPING_PAUSE_MS = 300
 
 
@@ -25,6 +27,8 @@ def _section_names(scene: Scene) -> list[str]:
     """List the sections that get a plain form. A feedback protocol has tabs of its own besides."""
     if scene.feedback is not None:
         return ["world"]
+    if isinstance(scene.settings, RestingSettings):
+        return ["settings"]
     if scene.spec.flashes:
         return ["flash", "task", "switch"]
     return ["motion", "task", "decoder", "switch", "world"]
@@ -104,21 +108,30 @@ class ProtocolDialog(style.Dialog):
         return regions
 
     def _add_signal_tab(self, feedback: dict[str, Any], clicked: list[int] | None) -> None:
-        self._reward = SectionForm("Reward", SignalSettings, feedback["reward"])
-        self._over = SectionForm("Divide by (for a ratio)", SignalSettings, feedback.get("over"), optional=True)
+        self._reward = SectionForm("Reward", SignalSettings, feedback["reward"], skip=("partner",))
+        partner = feedback["reward"].get("partner")
+        not_places = ("band", "slow", *_CONNECTIVITY_KEYS)
+        self._partner = SectionForm("Second place", SignalSettings, partner, not_places, optional=True)
+        self._over = SectionForm(
+            "Divide by (for a ratio)", SignalSettings, feedback.get("over"), _CONNECTIVITY_KEYS, optional=True
+        )
         here = style.button("Use the voxel clicked in the brain", lambda: self._use_voxel(clicked or []))
         here.setEnabled(clicked is not None)
         words = (
             "Give one region: areas, a lobe, a sphere or a model. Electrodes serve without one, and for small headsets."
         )
         self._add_tab("Signal", style.label(words, "quiet"), style.row(self._reward, self._over), style.row(here, None))
+        words = "For a coherence, choose it as the reward's Measure, and give its second place here."
+        self._add_tab("Partner", style.label(words, "quiet"), self._partner)
 
     def _add_inhibits_tab(self, given: list[dict[str, Any]]) -> None:
         spare = max(1, 2 - len(given))  # at least two forms, and always an empty one
         self._inhibits: list[SectionForm] = []
         for index in range(len(given) + spare):
             table = given[index] if index < len(given) else None
-            self._inhibits.append(SectionForm(f"Inhibit {index + 1}", InhibitSettings, table, optional=True))
+            self._inhibits.append(
+                SectionForm(f"Inhibit {index + 1}", InhibitSettings, table, _CONNECTIVITY_KEYS, optional=True)
+            )
         pairs = [style.row(*self._inhibits[i : i + 2]) for i in range(0, len(self._inhibits), 2)]
         self._add_tab("Inhibits", *pairs)
 
@@ -147,7 +160,10 @@ class ProtocolDialog(style.Dialog):
         if self._scene.feedback is not None:
             inhibits = [form.table() for form in self._inhibits]
             feedback = self._feedback.table() or {}
-            feedback["reward"] = self._reward.table()
+            partner = self._partner.table()
+            if partner is not None:
+                partner.pop("band", None)  # it follows the reward's
+            feedback["reward"] = (self._reward.table() or {}) | {"partner": partner}
             feedback["over"] = self._over.table()
             feedback["inhibit"] = [inhibit for inhibit in inhibits if inhibit is not None]
             table["feedback"] = feedback
