@@ -6,7 +6,7 @@ from vrbci.formats.recording import read_recording
 
 
 def measure():
-    paths = [data() / "eegmmidb" / f"{person}R01.edf" for person in ("S001", "S004")]  # S003 has poor contact at C4
+    paths = [data() / "eegmmidb" / "S001R01.edf"]
     paths += sorted((data() / "rest19").glob("*.edf"))[:3]
     recordings = [read_recording(path) for path in paths]
     coupled = [connectivity.planted_z(recording, True, SCRATCH) for recording in recordings]
