@@ -17,6 +17,8 @@ NAMES = (
     "decoders",
     "imagery",
     "envelope",
+    "connectivity",
+    "assessment",
     "cleaning",
     "filters",
     "memory",
