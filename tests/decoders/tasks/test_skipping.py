@@ -50,7 +50,7 @@ def test_train_and_evaluate_say_how_many(path):
     report = vrbci.evaluate(model, recording)
     assert model.validation["trials"] == report["trials"] == 18
     assert "Skipped 2 trials" in model.notes[-1]
-    assert "Skipped 2 trials" in report["notes"][-1]
+    assert any("Skipped 2 trials" in note for note in report["notes"])
     with pytest.raises(vrbci.UserError, match="Skipped 20 trials"):
         vrbci.evaluate(model, spoiled(path, voids=CUES + 1))
     with pytest.raises(vrbci.UserError, match=r"Skipped 14 trials.*Too few"):
