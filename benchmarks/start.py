@@ -44,11 +44,14 @@ def measure():
         ),
     }
     with sandbox.private_display() as environment:
+        # An installed vrbci has its bytecode, as VisPy and Qt do. A checkout gets it in the first round.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
         calls = [
             lambda code=code: subprocess.run([sys.executable, "-c", code], env=environment, check=True)
             for code in programs.values()
         ]
-        calls[-1]()  # warms the caches
+        for call in calls:  # warms the caches
+            call()
         time.sleep(0.5)
         bare, *ours = side_by_side(*calls, rounds=5, each=1)
     for name, seconds in zip(list(programs)[1:], ours, strict=True):

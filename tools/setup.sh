@@ -48,5 +48,6 @@ install_environment() {
     fi
     echo "Installing vrbci into $venv; this takes a minute or two, once." >&2
     "$venv/bin/python" -m pip install -q -c "$root/constraints.txt" -e "$root${2:-}" >&2
+    "$venv/bin/python" -m compileall -q "$root/vrbci" >&2  # as installing a wheel does, for a quick start
     echo "$wanted" >"$stamp"
 }
