@@ -63,20 +63,27 @@ def _mesh(montage: Montage) -> tuple[np.ndarray, ...]:
     return points, corners, weights, nearness
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=8)
+def _name_clashes(montage: Montage, rect: Rect) -> np.ndarray:
+    """Tell for each pair of electrodes whether their names would touch, (channels, channels)."""
+    x, y = places_in(montage, rect).T
+    widths = np.array([text_width(label, _NAME_SIZE) for label in montage.labels])
+    touch_across = np.abs(x[:, None] - x) < (widths[:, None] + widths) / 2 + 2
+    touch_down = np.abs(y[:, None] - y) < _NAME_SIZE + 2
+    return touch_across & touch_down
+
+
 def _nameable(montage: Montage, rect: Rect, first: tuple[int, ...]) -> list[tuple[int, float, float]]:
     """Choose names that do not overlap: the rows in `first`, then the 10-20 system, then the rest."""
-    places = places_in(montage, rect)
+    places = places_in(montage, rect).tolist()
+    clashes = _name_clashes(montage, rect)
     usual = [row for row, label in enumerate(montage.labels) if label in CAPS["10-20"]]
-    boxes: list[Rect] = []
+    is_free = montage.placed.copy()
     chosen = []
     for row in dict.fromkeys([*first, *usual, *range(len(montage))]):
-        x, y = places[row].tolist()
-        width = text_width(montage.labels[row], _NAME_SIZE)
-        is_free = not any(box.inset(-width / 2 - 2, -_NAME_SIZE / 2 - 2).contains(x, y) for box in boxes)
-        if montage.placed[row] and is_free:
-            boxes.append(Rect(x - width / 2, y - _NAME_SIZE / 2, width, _NAME_SIZE))
-            chosen.append((row, x, y))
+        if is_free[row]:
+            is_free &= ~clashes[row]
+            chosen.append((row, *places[row]))
     return chosen
 
 
