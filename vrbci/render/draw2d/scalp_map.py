@@ -83,7 +83,8 @@ def _nameable(montage: Montage, rect: Rect, first: tuple[int, ...]) -> list[tupl
     for row in dict.fromkeys([*first, *usual, *range(len(montage))]):
         if is_free[row]:
             is_free &= ~clashes[row]
-            chosen.append((row, *places[row]))
+            x, y = places[row]
+            chosen.append((row, x, y))
     return chosen
 
 
